@@ -34,7 +34,8 @@ func BenchmarkTable(b *testing.B) {
 	b.Run("window=1000", func(b *testing.B) { compareRates(b, "-window 1000", false) })
 	b.Run("window=64,held=3000", func(b *testing.B) { compareRates(b, "-window 64 -held 3000", true) })
 	b.Run("rate=20000", compareDelays)
-	b.Run("held=100000", compareHeld)
+	b.Run("held=100000", func(b *testing.B) { compareHeld(b, 100_000, 28) })
+	b.Run("held=1000000", func(b *testing.B) { compareHeld(b, 1_000_000, 280) })
 }
 
 const measured = " -duration 3s"
@@ -93,34 +94,34 @@ func compareDelays(b *testing.B) {
 	f.report(b)
 }
 
-func compareHeld(b *testing.B) {
+func compareHeld(b *testing.B, held, pairs int) {
 	f := figures{}
 	for b.Loop() {
-		fewCPU, fewHeap := holdCalls(b, 10_000)
-		cpu, heap := holdCalls(b, 100_000)
+		fewCPU, fewHeap := holdCalls(b, 10_000, pairs)
+		cpu, heap := holdCalls(b, held, pairs)
 		f.add("cpu-µs/call", cpu)
 		f.add("x-cpu-at-10000", cpu/fewCPU)
-		f.add("heap-B/call", heap/100_000)
-		f.add("added-B/call", (heap-fewHeap)/90_000)
+		f.add("heap-B/call", heap/float64(held))
+		f.add("added-B/call", (heap-fewHeap)/float64(held-10_000))
 	}
 	f.report(b)
 }
 
 // holdCalls gives the CPU time of a call, and the live heap, while so many
-// others stay up on 28 pairs of trunks.
-func holdCalls(b *testing.B, held int) (cpu, heap float64) {
-	const pairs, host = 28, "127.0.0.77" // isupload needs consecutive ports, so they get an address of their own
+// others stay up on so many pairs of trunks.
+func holdCalls(b *testing.B, held, pairs int) (cpu, heap float64) {
+	const host = "127.0.0.77" // isupload needs consecutive ports, so they get an address of their own
 	admin := loopback(freePort(b))
 	var text strings.Builder
 	fmt.Fprintf(&text, "[exchange]\npoint_code = 2\n[dialplan]\nscript = \"transit.lua\"\n[admin]\nlisten = %q\n", admin)
 	for i := range 2 * pairs {
 		fmt.Fprintf(&text, "[link.%[1]s]\ntransport = \"tcp\"\nlisten = \"%[2]s:%[3]d\"\nreaches = [%[4]d]\n"+
 			"[trunk.%[1]s]\npoint_code = %[4]d\ncircuits = \"1-4000\"\n",
-			fmt.Sprintf("%c%02d", "ab"[i%2], i/2), host, 2905+i, 1+i%2*2+i/2*10)
+			fmt.Sprintf("%c%d", "ab"[i%2], 55500+i/2), host, 2905+i, 1+i%2*2+i/2*10)
 	}
 	config := copySample(b)
 	writeFile(b, config, text.String())
-	writeFile(b, dialplanOf(config), `function route(call) return dial("b" .. call.called:sub(4, 5)) end`)
+	writeFile(b, dialplanOf(config), `function route(call) return dial("b" .. call.called:sub(1, 5)) end`)
 	x := runExchange(b, config)
 	defer x.discard()
 

@@ -1,6 +1,7 @@
 // Package engine runs one exchange in real time. It has the goroutines, sockets
 // and clock that the procedures do without: one loop owns the exchange and its
-// links, and one worker runs the hooks.
+// links, and one worker runs the hooks, unless they are so quick that the loop
+// steps out to do it.
 package engine
 
 import (
@@ -56,7 +57,7 @@ type Engine struct {
 	inherited map[string][]byte
 	plugins   atomic.Pointer[[]*host.Plugin]
 
-	wake     chan struct{}
+	relief   relief
 	commands *mailbox[func()]
 	decided  *mailbox[*decide.Job]
 	stopped  chan struct{}
@@ -68,16 +69,19 @@ type Engine struct {
 	retiring []*host.Plugin // of earlier plans
 
 	// These belong to the loop.
-	exchange *exchange.Exchange
-	network  *m3ua.Network
-	journal  *journal.Journal // nil without Options.Records
-	records  Records
-	tap      Tap
-	watching *watching
-	hooks    *decide.Hooks
-	asked    []*decide.Job
-	load     loadMeter
-	ready    map[*circuit.Trunk]bool
+	exchange     *exchange.Exchange
+	user         user
+	network      *m3ua.Network
+	journal      *journal.Journal // nil without Options.Records
+	records      Records
+	tap          Tap
+	watching     *watching
+	hooks        *decide.Hooks
+	asked, spare []*decide.Job
+	// spareProcessor says that other goroutines can run while the loop keeps its thread.
+	spareProcessor bool
+	load           loadMeter
+	ready          map[*circuit.Trunk]bool
 	// linksDue is when new links should be up, or 0 once that has been checked.
 	linksDue time.Duration
 	saving   *call.Walk // the journal's pass over the calls
@@ -88,16 +92,26 @@ type Engine struct {
 func Start(c *config.Config, o Options) (*Engine, error) {
 	e := &Engine{
 		log: o.Log, started: time.Now(), config: c, tap: o.Tap,
-		wake: make(chan struct{}, 1), stopped: make(chan struct{}), ready: map[*circuit.Trunk]bool{},
+		stopped: make(chan struct{}), ready: map[*circuit.Trunk]bool{},
 	}
-	e.commands, e.decided = newMailbox[func()](e.wake), newMailbox[*decide.Job](e.wake)
+	e.relief.takeOver = e.loop
 	var err error
+	e.network, err = m3ua.New(m3ua.Options{
+		PointCode: c.Exchange.PointCode, Network: c.Exchange.Network, User: &e.user, Log: e.log,
+		LinkChanged: func(name string, up bool, reason string) { e.exchange.Alarms.Set(!up, alarm.LinkDown, name, reason) },
+	})
+	if err != nil {
+		return nil, err
+	}
+	e.commands, e.decided = newMailbox[func()](e.network.Wake), newMailbox[*decide.Job](e.network.Wake)
 	if e.plan, err = loadPlan(c, e.log, e.trunks.state); err != nil {
+		e.network.Close()
 		return nil, err
 	}
 	e.sip = e.newSIP()
 	sipTrunks, err := e.sip.Prepare(c)
 	if err != nil {
+		e.network.Close()
 		e.sip.Close()
 		e.plan.close()
 		return nil, err
@@ -114,10 +128,7 @@ func Start(c *config.Config, o Options) (*Engine, error) {
 	sipTrunks.Apply(func() { e.exchange = exchange.New(options) })
 	e.trunks.configure(e.exchange.Circuits.Trunks)
 	e.usePlugins(e.plan.plugins)
-	e.network = m3ua.New(m3ua.Options{
-		PointCode: c.Exchange.PointCode, Network: c.Exchange.Network, User: user{e.exchange, e}, Log: e.log,
-		LinkChanged: func(name string, up bool, reason string) { e.exchange.Alarms.Set(!up, alarm.LinkDown, name, reason) },
-	})
+	e.user = user{e.exchange, e}
 	if o.Records != nil {
 		err = e.openJournal(c, o.Records)
 	}
@@ -238,7 +249,7 @@ type user struct {
 	engine *Engine
 }
 
-func (u user) Transfer(service mtp.Service, origin mtp.PointCode, payload []byte) {
+func (u *user) Transfer(service mtp.Service, origin mtp.PointCode, payload []byte) {
 	if tap := u.engine.tap; tap != nil {
 		tap(false, origin, service, payload)
 	}

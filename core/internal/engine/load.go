@@ -37,11 +37,12 @@ func (l *least) note(d time.Duration) {
 // loadMeter turns queue delay into a congestion level, with hysteresis.
 type loadMeter struct {
 	due time.Duration
-	lag least // of the loop
+	lag least // the length of a turn of the loop
 
 	level        int
 	above, below int // samples in a row that call for a change
 	jobs, busy   float64
+	inPlace      int // decisions that fit in maxInPlace
 
 	job    decide.Job // for the load_level hook
 	asking bool
@@ -76,7 +77,12 @@ func (m *loadMeter) backlog(work workMeter) int {
 	if m.level > 0 {
 		wait, floor = busyWait, busyBacklog
 	}
-	return max(floor, int(min(wait.Seconds()*m.jobs/max(m.busy, 1e-9), call.MaxPending/2)))
+	return max(floor, m.within(wait))
+}
+
+// within gives the number of decisions that the dialplan has lately made in so much time.
+func (m *loadMeter) within(d time.Duration) int {
+	return int(min(d.Seconds()*m.jobs/max(m.busy, 1e-9), call.MaxPending/2))
 }
 
 func (e *Engine) measureLoad() {
@@ -84,7 +90,7 @@ func (e *Engine) measureLoad() {
 	m.due = e.exchange.Clock.Elapsed() + samplePeriod
 	calls.QueueDelay, m.lag = m.lag.value+work.wait.value, least{}
 	m.step(calls.QueueDelay)
-	calls.Backlog = m.backlog(work)
+	calls.Backlog, m.inPlace = m.backlog(work), m.within(maxInPlace)
 	switch {
 	case !e.hooks.Defines(policy.HookLoadLevel):
 		e.exchange.SetLevel(m.level)
@@ -92,7 +98,7 @@ func (e *Engine) measureLoad() {
 		m.asking = true
 		m.job.Hook, m.job.Last, m.job.Load = policy.HookLoadLevel, policy.HookLoadLevel, calls.Load()
 		m.job.Load.Level = m.level
-		e.worker.urgent.put(&m.job)
+		e.worker.give(e.worker.urgent, &m.job)
 	}
 }
 

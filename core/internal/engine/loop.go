@@ -1,67 +1,44 @@
 package engine
 
 import (
+	"runtime"
 	"time"
 
 	"github.com/softswitch/softswitch/core/internal/decide"
-	"github.com/softswitch/softswitch/core/internal/m3ua"
 	"github.com/softswitch/softswitch/core/internal/timer"
-	"github.com/softswitch/softswitch/core/policy"
 )
 
-const (
-	maxBatch = 16 // reads in one turn of the loop
-	maxAsked = 32 // decisions held back, so that the worker starts before a long batch ends
-)
-
-// loop takes events in batches, and writes to each link once a batch.
+// loop takes events in batches, and writes to each link once a batch. If the
+// relief steps in, it returns and another goroutine goes on.
 func (e *Engine) loop() {
-	defer close(e.stopped)
-	ticker := time.NewTicker(timer.Tick)
-	defer ticker.Stop()
-	events := e.network.Events()
 	var jobs []*decide.Job
 	var commands []func()
-	for !e.stopping {
-		var event *m3ua.Event
-		select {
-		case event = <-events:
-		case <-e.wake:
-		case <-ticker.C:
-		}
-		now := time.Now()
-		e.exchange.Advance(now.Sub(e.started))
+	var alone bool // the last turn was for the links only, so the next may well be
+	for e.flush(); !e.stopping; e.flush() {
+		// What came during a turn has waited for up to its length.
+		ended := e.elapsed()
+		e.load.lag.note(ended - e.exchange.Clock.Elapsed())
+		e.network.Wait(timer.Tick-ended%timer.Tick, alone && e.spareProcessor && e.worker.idle())
+		now := e.elapsed()
+		e.exchange.Advance(now)
 
 		// Releases and maintenance go before the new calls that decisions let out.
-		for n := 1; event != nil; n++ {
-			e.load.lag.note(now.Sub(event.Arrived()))
-			e.network.Handle(event)
-			if event = nil; n < maxBatch && len(events) > 0 {
-				event = <-events
-			}
-		}
+		input := e.network.Handle()
 		commands = e.commands.take(commands)
 		for _, command := range commands {
 			command()
 		}
 		jobs = e.decided.take(jobs)
-		for _, j := range jobs {
-			e.takeDecision(j)
+		e.takeDecisions(jobs)
+		alone = input && len(commands)+len(jobs) == 0
+		if e.quickToDecide() && !e.decideInPlace() {
+			return
 		}
-		if e.exchange.Clock.Elapsed() >= e.load.due {
-			e.sample(now)
+		if now >= e.load.due {
+			e.sample()
 		}
-		e.flush()
 	}
-}
-
-// handOver gives the worker the decisions that have been asked for.
-func (e *Engine) handOver() {
-	if len(e.asked) > 0 {
-		e.trunks.publishIfRead()
-		e.worker.ordinary.put(e.asked...)
-		e.asked = e.asked[:0]
-	}
+	close(e.stopped)
 }
 
 // flush lets out the effects of the events so far.
@@ -77,31 +54,10 @@ func (e *Engine) flush() {
 	}
 }
 
-// ask queues a decision. Priority calls, and calls that are already under way,
-// go before new ones.
-func (e *Engine) ask(j *decide.Job) {
-	j.Asked = e.exchange.Clock.Elapsed()
-	if j.Last == policy.HookRoute && !j.Call.Category.Priority() {
-		if e.asked = append(e.asked, j); len(e.asked) >= maxAsked {
-			e.handOver()
-		}
-		return
-	}
-	e.trunks.publishIfRead()
-	e.worker.urgent.put(j)
-}
-
-func (e *Engine) takeDecision(j *decide.Job) {
-	if j == &e.load.job {
-		e.levelDecided()
-	} else {
-		e.exchange.Decided(j)
-	}
-}
-
 // sample is what the loop does ten times a second.
-func (e *Engine) sample(now time.Time) {
-	e.exchange.Clock.SetNow(now.Round(0)) // records follow the wall clock when it is set
+func (e *Engine) sample() {
+	e.exchange.Clock.SetNow(time.Now().Round(0)) // records follow the wall clock when it is set
+	e.spareProcessor = runtime.GOMAXPROCS(0) > 1
 	e.trunks.publish()
 	e.measureLoad()
 	e.findSilentLinks()
@@ -111,7 +67,6 @@ func (e *Engine) sample(now time.Time) {
 	for _, t := range e.exchange.Circuits.Trunks {
 		if !e.ready[t] && t.Ready() {
 			e.ready[t] = true
-			e.trunks.publish()
 			e.log.Info("trunk ready", "trunk", t.Name, "circuits", len(t.Circuits))
 		}
 	}

@@ -12,20 +12,17 @@ type mailbox[T any] struct {
 	mu     sync.Mutex
 	items  []T
 	filled atomic.Bool
-	wake   chan<- struct{}
+	wake   func()
 }
 
-func newMailbox[T any](wake chan<- struct{}) *mailbox[T] { return &mailbox[T]{wake: wake} }
+func newMailbox[T any](wake func()) *mailbox[T] { return &mailbox[T]{wake: wake} }
 
 func (m *mailbox[T]) put(items ...T) {
 	m.mu.Lock()
 	m.items = append(m.items, items...)
 	m.filled.Store(true)
 	m.mu.Unlock()
-	select {
-	case m.wake <- struct{}{}:
-	default:
-	}
+	m.wake()
 }
 
 // take gives everything, in exchange for the slice that it gave last time.

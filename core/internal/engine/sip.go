@@ -12,7 +12,7 @@ import (
 func (e *Engine) newSIP() *sip.Unit {
 	return sip.New(sip.Options{
 		Log:        e.log,
-		Post:       func(f func(mtp.User)) { e.commands.put(func() { f(user{e.exchange, e}) }) },
+		Post:       func(f func(mtp.User)) { e.commands.put(func() { f(&e.user) }) },
 		Done:       e.bearerDone,
 		HasGateway: func(trunk string) bool { return e.media(trunk) != nil },
 		Open:       func(id policy.CallID, c bearer.Connection) { e.commands.put(func() { e.openMedia(id, c) }) },

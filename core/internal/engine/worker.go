@@ -20,6 +20,7 @@ const handBack = 250 * time.Microsecond
 type worker struct {
 	urgent, ordinary *mailbox[*decide.Job]
 	decided          *mailbox[*decide.Job]
+	unfinished       atomic.Int64 // jobs whose hooks are yet to run, or running
 	runner           atomic.Pointer[decide.Runner]
 	wake, quit, done chan struct{}
 	elapsed          func() time.Duration
@@ -46,7 +47,13 @@ func startWorker(hooks *decide.Hooks, decided *mailbox[*decide.Job], log *slog.L
 		decided: decided, elapsed: elapsed, log: log, logLimit: rate.NewLimiter(10, 50),
 		wake: make(chan struct{}, 1), quit: make(chan struct{}), done: make(chan struct{}),
 	}
-	w.urgent, w.ordinary = newMailbox[*decide.Job](w.wake), newMailbox[*decide.Job](w.wake)
+	wake := func() {
+		select {
+		case w.wake <- struct{}{}:
+		default:
+		}
+	}
+	w.urgent, w.ordinary = newMailbox[*decide.Job](wake), newMailbox[*decide.Job](wake)
 	w.use(hooks)
 	go w.run()
 	return w
@@ -56,6 +63,13 @@ func startWorker(hooks *decide.Hooks, decided *mailbox[*decide.Job], log *slog.L
 func (w *worker) use(hooks *decide.Hooks) {
 	w.runner.Store(&decide.Runner{Decider: hooks, Ran: w.ran, Late: func(j *decide.Job) { w.decided.put(j) }})
 }
+
+func (w *worker) give(queue *mailbox[*decide.Job], jobs ...*decide.Job) {
+	w.unfinished.Add(int64(len(jobs)))
+	queue.put(jobs...)
+}
+
+func (w *worker) idle() bool { return w.unfinished.Load() == 0 }
 
 func (w *worker) stop() {
 	close(w.quit)
@@ -83,6 +97,7 @@ func (w *worker) run() {
 				if j.Began = w.elapsed(); w.runner.Load().Run(j) {
 					w.decided.put(j)
 				}
+				w.unfinished.Add(-1)
 			}
 			rest, finished = w.runSome(rest, finished[:0])
 			if len(finished) > 0 {
@@ -92,7 +107,8 @@ func (w *worker) run() {
 	}
 }
 
-// runSome runs ordinary jobs until it is time to hand them back.
+// runSome runs ordinary jobs until it is time to hand them back. Finished may
+// share their memory.
 func (w *worker) runSome(jobs, finished []*decide.Job) (rest, _ []*decide.Job) {
 	if len(jobs) == 0 {
 		return nil, finished
@@ -107,6 +123,7 @@ func (w *worker) runSome(jobs, finished []*decide.Job) (rest, _ []*decide.Job) {
 			busy = w.elapsed() - start
 		}
 	}
+	w.unfinished.Add(int64(-n))
 	w.mu.Lock()
 	w.meter.jobs, w.meter.busy = w.meter.jobs+n, w.meter.busy+busy
 	w.meter.wait.note(wait)

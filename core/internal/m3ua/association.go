@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"sync/atomic"
 	"time"
 
 	"github.com/softswitch/softswitch/core/internal/transport"
@@ -20,6 +21,7 @@ type association struct {
 	ctx     context.Context // ends when the loop has no more to send
 	cancel  context.CancelFunc
 	backlog backlog
+	ending  atomic.Bool // it has a deadline, which the poller does not report
 
 	// The loop's.
 	state      State
@@ -32,10 +34,11 @@ type association struct {
 	beatSent   time.Duration
 	beating    bool // a BEAT is out, and nothing has come since
 	auditDue   time.Duration
+	input
 	output
 
 	failure error // why Flush stopped writing
-	retired bool  // no longer the link's; what it reads is ignored
+	retired bool  // no longer the link's, and no longer read by the loop
 }
 
 func newAssociation(l *link, conn transport.Conn) *association {
@@ -48,14 +51,11 @@ func newAssociation(l *link, conn transport.Conn) *association {
 
 // serve runs the socket until the loop retires the association, and closes it.
 func (a *association) serve() {
-	var readErr, writeErr error
-	done := make(chan struct{}, 2)
-	go func() { readErr = a.read(); done <- struct{}{} }()
-	go func() { writeErr = a.write(); done <- struct{}{} }()
+	written := make(chan error)
+	go func() { written <- a.write() }()
 	<-a.ctx.Done()
 	a.endSoon()
-	<-done
-	<-done
+	readErr, writeErr := a.discardInput(), <-written
 	if writeErr == nil && errors.Is(readErr, io.EOF) {
 		a.conn.Close()
 	} else {
@@ -63,37 +63,40 @@ func (a *association) serve() {
 	}
 }
 
-// endSoon makes the reader and the writer fail if they have not finished.
+// endSoon makes reading and writing fail if they have not finished.
 func (a *association) endSoon() {
+	a.ending.Store(true)
 	_ = a.conn.SetDeadline(time.Now().Add(linger)) // fails only when already closed
 }
 
-func (a *association) received(e *Event) {
-	a.heard, a.beating = a.link.network.now, false
-	for rest := e.messages; len(rest) > 0 && !a.retired; {
+func (a *association) received(messages, misframed []byte, err error) {
+	if len(messages)+len(misframed) > 0 {
+		a.heard, a.beating = a.link.network.now, false
+	}
+	for rest := messages; len(rest) > 0 && !a.retired; {
 		m := first(rest)
 		rest = rest[len(m):]
 		if code := a.dispatch(m); code != accepted {
 			a.refuse(m, code)
 		}
 	}
-	if e.misframed != nil && !a.retired {
+	if misframed != nil && !a.retired {
 		code := protocolError
-		if e.misframed[0] != version {
+		if misframed[0] != version {
 			code = invalidVersion
 		}
-		a.refuse(e.misframed, code)
+		a.refuse(misframed, code)
 	}
 	switch {
-	case a.retired || e.err == nil:
-	case errors.Is(e.err, transport.ErrRestarted):
+	case a.retired || err == nil:
+	case errors.Is(err, transport.ErrRestarted):
 		a.restarted()
 	case a.failure != nil:
 		a.end(a.failure.Error())
-	case errors.Is(e.err, io.EOF):
+	case errors.Is(err, io.EOF):
 		a.end("the peer closed the association")
 	default:
-		a.end(e.err.Error())
+		a.end(err.Error())
 	}
 }
 
@@ -195,12 +198,20 @@ func (a *association) abort(reason string) {
 
 // retire has the next Flush close the association.
 func (a *association) retire() {
-	a.retired = true
+	if a.forget != nil {
+		a.forget()
+	}
+	a.retired, a.forget = true, nil
 	a.touch()
 }
 
 func (a *association) tick() {
 	l, now := a.link, a.link.network.now
+	if a.ending.Load() {
+		if a.read(); a.retired {
+			return
+		}
+	}
 	if l.heartbeat > 0 && now-a.heard >= l.heartbeat {
 		// Any message is a sign of life, and twice the interval without one is
 		// failure (4.3.4.6). Counting from the BEAT excuses our own delays.

@@ -43,7 +43,7 @@ func (l *link) dial() {
 		conn, err := l.kind.Dial(ctx, l.local, l.remote, overSCTP)
 		cancel()
 		if err != nil {
-			l.report(linkFailed, err)
+			l.report(err, 0)
 			continue
 		}
 		began := time.Now()
@@ -66,7 +66,7 @@ func (l *link) accept() {
 			return
 		}
 		if err != nil { // out of descriptors, for one
-			l.report(linkFailed, err)
+			l.report(err, 0)
 			pause.wait(l.ctx)
 			continue
 		}
@@ -93,7 +93,7 @@ func (l *link) open(conn transport.Conn) *association {
 		return nil
 	}
 	a := newAssociation(l, conn)
-	if !l.network.post(l.ctx, &Event{kind: opened, link: l, association: a}) {
+	if !l.network.post(l.ctx, func() { l.opened(a) }) {
 		a.cancel()
 		conn.Abort()
 		return nil
@@ -103,16 +103,21 @@ func (l *link) open(conn transport.Conn) *association {
 
 func (l *link) turnAway(conn transport.Conn, why error) {
 	conn.Abort()
-	l.report(turnedAway, why)
+	l.report(why, 1)
 }
 
 // report waits until the loop has seen the error, so that a flood of refused
 // connections takes one place in the queue.
-func (l *link) report(kind eventKind, err error) {
-	e := &Event{kind: kind, link: l, err: err, home: make(chan *Event, 1)}
-	if l.ctx.Err() == nil && l.network.post(l.ctx, e) {
+func (l *link) report(err error, refused uint64) {
+	seen := make(chan struct{})
+	note := func() {
+		l.counters.Refused += refused
+		l.complain(err.Error())
+		close(seen)
+	}
+	if l.ctx.Err() == nil && l.network.post(l.ctx, note) {
 		select {
-		case <-e.home:
+		case <-seen:
 		case <-l.ctx.Done():
 		}
 	}

@@ -80,10 +80,10 @@ func inMemory(tb testing.TB, n *Network, c Config) (*association, *memoryConn) {
 }
 
 func frame(stream []byte, piece int) (messages []byte, broken bool) {
-	framer := streamFramer{conn: &memoryConn{input: stream, piece: piece}}
-	buffer := make([]byte, batchSize)
+	var framer streamFramer
+	conn, buffer := &memoryConn{input: stream, piece: piece}, make([]byte, batchSize)
 	for {
-		batch, _, err := framer.fill(buffer)
+		batch, _, err := framer.fill(conn, buffer)
 		messages = append(messages, batch...)
 		if err != nil {
 			return messages, errors.Is(err, errFraming)
@@ -120,10 +120,10 @@ func FuzzPeer(f *testing.F) {
 			c.Reaches = []mtp.PointCode{1}
 			a, conn := inMemory(t, r.Network, c)
 			r.isup(1, piece, "x")
-			r.Handle(&Event{kind: received, association: a, messages: messages})
+			a.received(messages, nil, nil)
 			conn.input, conn.piece = stream, 1+int(piece)
-			for e := (Event{kind: received, association: a, buffer: make([]byte, batchSize)}); e.err == nil; r.Handle(&e) {
-				e.messages, e.misframed, e.err = a.fillWithMessages(e.buffer)
+			for a.link.kind = transport.SCTP; !a.retired; {
+				a.read()
 			}
 			r.pass(diversionDelay)
 			for rest := conn.output; len(rest) > 0; rest = rest[len(first(rest)):] {

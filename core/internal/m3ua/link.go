@@ -121,7 +121,10 @@ func (l *link) stop() {
 
 func (l *link) opened(a *association) {
 	a.heard, a.due = l.network.now, l.network.now+candidateTimeout
-	switch {
+	var err error
+	switch a.forget, err = l.network.poller.Watch(a.conn, a.read); {
+	case err != nil:
+		a.end(err.Error())
 	case l.ctx.Err() != nil:
 		a.retire()
 	case l.connects():
@@ -137,8 +140,7 @@ func (l *link) opened(a *association) {
 	}
 }
 
-// adopt makes an association the link's own. Events of the one it replaces
-// may still be queued; being retired, it ignores them.
+// adopt makes an association the link's own.
 func (l *link) adopt(a *association) {
 	l.dropCandidate(a)
 	if l.current != nil {

@@ -17,21 +17,21 @@ import (
 
 func newAssociationReplacesTheOld(r *rig) {
 	old := r.activate(r.add(Config{}))
+	r.hears("resume 1")
+	p := r.dial("a")
+	r.until("the new connection", func() bool { return len(r.links[0].candidates) == 1 })
+	// Both are ready in one turn, and the new one is read first.
+	p.says(aspup, aspac)
 	old.says(data(1, us, 0, "stale"))
-	old.conn.Close()
-	var late []*Event // the old association's, kept from the loop until the new one is up
-	for len(late) == 0 || late[len(late)-1].err == nil {
-		if e := <-r.Events(); e.kind == received {
-			late = append(late, e)
-		} else {
-			r.Handle(e)
-		}
+	fresh := r.links[0].candidates[0]
+	r.Wait(patience, false)
+	for r.links[0].current != fresh {
+		fresh.read()
 	}
-	p := r.activate("a")
-	r.hears("resume 1", "pause 1", "resume 1")
-	for _, e := range late {
-		r.Handle(e)
+	for range 4 {
+		p.take()
 	}
+	r.hears("pause 1", "resume 1")
 	r.isup(1, 0, "x")
 	p.gets(data(us, 1, 0, "x"))
 	r.hears()

@@ -1,9 +1,9 @@
 // Package m3ua carries user part messages over M3UA (RFC 4666), as an
 // application server process towards a gateway or point to point.
 //
-// One goroutine, the loop, owns a Network and calls all of its methods. It
-// passes each of Events to Handle, and calls Flush after a batch. Sockets are
-// dialled, read and waited for by other goroutines, so the loop never waits.
+// One goroutine, the loop, owns a Network and calls all of its methods. In
+// each turn it calls Wait, Handle and Flush. It reads and writes the sockets
+// itself; other goroutines dial, accept, and wait for a peer that is slow.
 package m3ua
 
 import (
@@ -15,13 +15,13 @@ import (
 	"time"
 
 	"github.com/softswitch/softswitch/core/internal/mtp"
+	"github.com/softswitch/softswitch/core/internal/transport"
 )
 
 const (
 	tickInterval = 100 * time.Millisecond
-	// eventQueue bounds Events. When it is full the readers wait, and the
-	// transport's flow control holds the peers back.
-	eventQueue = 256
+	// maxNews bounds what waits for the loop. When it is full, accepting waits.
+	maxNews = 256
 )
 
 // Network is the set of links of one signalling point.
@@ -34,10 +34,13 @@ type Network struct {
 	unroutable   uint64
 
 	clock func() time.Duration // since New
-	now   time.Duration        // as of the latest event
+	now   time.Duration        // as of the latest Handle
 
-	events     chan *Event
-	tickSoon   chan struct{}
+	tickDue time.Duration
+	buffer  []byte // every read goes here
+
+	poller     *transport.Poller
+	news       chan func() // from the other goroutines, to be run on the loop
 	ctx        context.Context
 	cancel     context.CancelFunc
 	goroutines sync.WaitGroup
@@ -45,51 +48,22 @@ type Network struct {
 
 var _ mtp.Sender = (*Network)(nil)
 
-type eventKind uint8
-
-const (
-	ticked eventKind = iota
-	opened
-	received
-	linkFailed // dialling or accepting failed
-	turnedAway
-)
-
-// Event is something for the loop to pass to Handle, once.
-type Event struct {
-	kind        eventKind
-	arrived     time.Time
-	link        *link
-	association *association
-	home        chan *Event // where it goes for reuse
-
-	// What was read, in this order.
-	messages  []byte // whole ones, back to back
-	misframed []byte // the start of one with an impossible length
-	err       error
-
-	buffer []byte
-}
-
-// Arrived is when the event was read from its socket, or fell due. Ask before
-// Handle, which gives the event back for reuse.
-func (e *Event) Arrived() time.Time { return e.arrived }
-
 // New makes a Network with no links. Close it when done.
-func New(options Options) *Network {
+func New(options Options) (*Network, error) {
 	if options.Log == nil {
 		options.Log = slog.New(slog.DiscardHandler)
 	}
+	poller, err := transport.NewPoller()
+	if err != nil {
+		return nil, err
+	}
 	epoch := time.Now()
 	n := &Network{
-		options:  options,
-		clock:    func() time.Duration { return time.Since(epoch) },
-		events:   make(chan *Event, eventQueue),
-		tickSoon: make(chan struct{}, 1),
+		options: options, clock: func() time.Duration { return time.Since(epoch) },
+		buffer: make([]byte, batchSize), poller: poller, news: make(chan func(), maxNews),
 	}
 	n.ctx, n.cancel = context.WithCancel(context.Background())
-	n.goroutines.Go(n.postTicks)
-	return n
+	return n, nil
 }
 
 // Add starts a link. It binds a listener at once, and dials in the background.
@@ -125,35 +99,31 @@ func (n *Network) Remove(name string) {
 	}
 }
 
-// Events delivers the work for Handle. It is never closed.
-func (n *Network) Events() <-chan *Event { return n.events }
+// Wait returns when there is work for Handle, after a Wake, or when the time is
+// up. Hold is as for transport.Poller.
+func (n *Network) Wait(limit time.Duration, hold bool) {
+	n.poller.Wait(min(limit, n.tickDue-n.now), hold)
+}
 
-// Handle runs the procedures for an event, and calls the user part.
-func (n *Network) Handle(e *Event) {
-	if n.ctx.Err() != nil {
-		return
-	}
+// Wake ends the present Wait, or else the next. Any goroutine may call it.
+func (n *Network) Wake() { n.poller.Wake() }
+
+// Handle reads once from each association that Wait found ready, runs the
+// procedures and calls the user part. It says whether there was input.
+func (n *Network) Handle() (input bool) {
 	n.now = n.clock()
-	switch e.kind {
-	case ticked:
+	for range len(n.news) {
+		(<-n.news)()
+	}
+	input = n.poller.Dispatch()
+	if n.now >= n.tickDue {
 		n.tick()
-	case opened:
-		e.link.opened(e.association)
-	case received:
-		e.association.received(e)
-	case turnedAway:
-		e.link.counters.Refused++
-		e.link.complain(e.err.Error())
-	case linkFailed:
-		e.link.complain(e.err.Error())
 	}
-	if e.home != nil {
-		e.home <- e
-	}
+	return input
 }
 
 // Flush writes what was queued since the last time. It does not wait, and
-// does not call the user part: what it finds out comes back as an event.
+// does not call the user part: what it finds out is left for Handle.
 func (n *Network) Flush() {
 	for _, a := range n.dirty {
 		a.flush()
@@ -183,46 +153,26 @@ func (n *Network) Close() {
 	clear(n.destinations[:])
 	n.cancel()
 	n.goroutines.Wait()
+	n.poller.Close()
 }
 
-// post fails if the context ends while the queue is full.
-func (n *Network) post(ctx context.Context, e *Event) bool {
-	e.arrived = time.Now()
+// post has the loop run a function. It fails if the context ends while the queue is full.
+func (n *Network) post(ctx context.Context, f func()) bool {
 	select {
-	case n.events <- e:
-		return true
+	case n.news <- f:
 	default:
-	}
-	select {
-	case n.events <- e:
-		return true
-	case <-ctx.Done():
-		return false
-	}
-}
-
-// postTicks has one event, so ticks do not pile up before a busy loop.
-func (n *Network) postTicks() {
-	ticker := time.NewTicker(tickInterval)
-	defer ticker.Stop()
-	tick := &Event{kind: ticked, home: make(chan *Event, 1)}
-	for {
 		select {
-		case <-ticker.C:
-		case <-n.tickSoon:
-		case <-n.ctx.Done():
-			return
-		}
-		n.post(n.ctx, tick)
-		select {
-		case <-tick.home:
-		case <-n.ctx.Done():
-			return
+		case n.news <- f:
+		case <-ctx.Done():
+			return false
 		}
 	}
+	n.Wake()
+	return true
 }
 
 func (n *Network) tick() {
+	n.tickDue = n.now + tickInterval
 	for _, l := range n.links {
 		l.tick()
 	}

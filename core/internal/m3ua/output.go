@@ -63,12 +63,14 @@ func (a *association) queued() int64 { return a.flushed - a.backlog.written.Load
 func (a *association) flush() {
 	a.dirty = false
 	switch {
-	case a.failure != nil: // the reader is about to report; DATA waits to be retrieved
+	case a.failure != nil: // a read is about to report; DATA waits to be retrieved
 	case a.queued()+int64(len(a.pending)) > backlogLimit:
 		a.failure = errBacklogFull
 		a.link.counters.Dropped.Unsent += a.pendingData
 		a.pending, a.pendingData = nil, 0
 		a.conn.Abort()
+		a.endSoon()
+		a.link.network.tickDue = a.link.network.now
 	case len(a.pending) > 0:
 		a.writePending()
 	}
@@ -95,7 +97,7 @@ func (a *association) writePending() {
 	if written < len(a.pending) {
 		a.backlog.add(unwritten(a.pending, written))
 		if a.queued() > congestionMark && n.now >= a.congestedDue {
-			signal(n.tickSoon)
+			n.tickDue = n.now
 		}
 	}
 	a.pending, a.pendingData = reusable(a.pending), 0
@@ -117,19 +119,15 @@ func reusable(buffer []byte) []byte {
 	return buffer[:0]
 }
 
-func signal(c chan<- struct{}) {
-	select {
-	case c <- struct{}{}:
-	default:
-	}
-}
-
 // add takes a skip only when the backlog is empty.
 func (b *backlog) add(messages []byte, skip int) {
 	b.mu.Lock()
 	b.messages, b.skip = append(b.messages, messages...), b.skip+skip
 	b.mu.Unlock()
-	signal(b.wake)
+	select {
+	case b.wake <- struct{}{}:
+	default:
+	}
 }
 
 func (b *backlog) take(spare []byte) (messages []byte, skip int) {
@@ -166,7 +164,7 @@ func (a *association) write() (err error) {
 	if err != nil {
 		return err
 	}
-	_ = a.conn.CloseWrite() // fails if the peer has gone, which the reader sees
+	_ = a.conn.CloseWrite() // fails if the peer has gone, which a read sees
 	return nil
 }
 

@@ -78,12 +78,26 @@ type rig struct {
 
 func newRig(t *testing.T, kind transport.Kind, code mtp.PointCode) *rig {
 	r := &rig{T: t, kind: kind}
-	r.Network = New(Options{PointCode: code, Network: mtp.National, User: r, LinkChanged: func(name string, up bool, reason string) {
+	r.Network = newNetwork(t, Options{PointCode: code, Network: mtp.National, User: r, LinkChanged: func(name string, up bool, reason string) {
 		r.changes = append(r.changes, strings.TrimSpace(fmt.Sprintln(name, up, reason)))
 	}})
 	r.clock = func() time.Duration { return r.time }
-	t.Cleanup(r.Close)
 	return r
+}
+
+func newNetwork(tb testing.TB, options Options) *Network {
+	n, err := New(options)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	tb.Cleanup(n.Close)
+	return n
+}
+
+// turn is one of the loop's, without the Flush.
+func (r *rig) turn() {
+	r.Wait(time.Millisecond, false)
+	r.Handle()
 }
 
 func (r *rig) note(format string, a ...any) { r.heard = append(r.heard, fmt.Sprintf(format, a...)) }
@@ -101,13 +115,9 @@ func (r *rig) UserUnavailable(d mtp.PointCode, s mtp.Service, cause mtp.Unavaila
 
 func (r *rig) until(what string, done func() bool) {
 	r.Helper()
-	deadline := time.After(patience)
+	deadline := time.Now().Add(patience)
 	for r.Flush(); !done(); r.Flush() {
-		select {
-		case e := <-r.Events():
-			r.Handle(e)
-		case <-time.After(time.Millisecond):
-		case <-deadline:
+		if r.turn(); time.Now().After(deadline) {
 			r.Fatalf("still waiting for %s; heard %.20q; links %+v", what, r.heard, r.Links())
 		}
 	}
@@ -125,7 +135,8 @@ func (r *rig) hears(want ...string) {
 
 func (r *rig) pass(d time.Duration) {
 	r.time += d
-	r.Handle(&Event{kind: ticked})
+	r.now = r.time
+	r.tick()
 	r.Flush()
 }
 
@@ -228,6 +239,7 @@ func (r *rig) newPeer(conn rawConn, err error) *peer {
 			}
 			select {
 			case p.inbox <- m:
+				r.Wake()
 			case <-ended:
 				return
 			}
@@ -326,10 +338,10 @@ func (p *peer) poll() (m []byte) {
 		select {
 		case m = <-p.inbox:
 			return m
-		case e := <-p.Events():
-			p.Handle(e)
 		case <-deadline:
 			p.Fatalf("the peer is still waiting; links %+v", p.Links())
+		default:
+			p.turn()
 		}
 	}
 }

@@ -47,7 +47,7 @@ func changeoverKeepsOrderAndUnflushedData(r *rig) {
 	r.isup(1, 0, "second")
 	a.conn.Close()
 	for r.status("a").State == Active {
-		r.Handle(<-r.Events()) // within one batch: no Flush
+		r.turn() // within one batch: no Flush
 	}
 	r.isup(1, 0, "third")
 	r.isup(1, 1, "undisturbed")
@@ -97,7 +97,7 @@ func unflushedDataDoesNotOutliveAPause(r *rig) {
 	p.says(aspia)
 	p.conn.Close()
 	for r.status("a").State != Listening {
-		r.Handle(<-r.Events())
+		r.turn()
 	}
 	p = r.activate("a")
 	r.pass(diversionDelay)

@@ -99,7 +99,7 @@ func TestSCTPOneStreamIsRefused(t *testing.T) {
 func TestSCTPRestartStartsOver(t *testing.T) {
 	r := newSCTPRig(t)
 	p := r.gateway(Config{})().admits()
-	r.Handle(&Event{kind: received, association: r.links[0].current, err: transport.ErrRestarted})
+	r.links[0].current.received(nil, nil, transport.ErrRestarted)
 	r.hears("resume 1", "pause 1")
 	p.admits()
 	r.hears("resume 1")

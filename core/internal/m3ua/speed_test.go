@@ -24,18 +24,14 @@ func (r *relay) Transfer(service mtp.Service, _ mtp.PointCode, payload []byte) {
 // relayBatch frames, screens, delivers, encodes and flushes one read.
 func relayBatch(tb testing.TB) (run func(), batch []byte) {
 	r := &relay{}
-	r.Network = New(Options{PointCode: us, Network: mtp.National, User: r})
-	tb.Cleanup(r.Close)
+	r.Network = newNetwork(tb, Options{PointCode: us, Network: mtp.National, User: r})
 	west, in := inMemory(tb, r.Network, Config{Name: "west", Reaches: []mtp.PointCode{1}})
 	_, out := inMemory(tb, r.Network, Config{Name: "east", Reaches: []mtp.PointCode{3}})
 	batch = bytes.Repeat(encode(data(1, us, 0, strings.Repeat("x", 22))), perBatch)
 	in.piece = len(batch)
-	framer := &streamFramer{conn: in}
-	e := &Event{kind: received, association: west, buffer: make([]byte, batchSize)}
 	return func() {
 		in.input, out.output = batch, out.output[:0]
-		e.messages, e.misframed, e.err = framer.fill(e.buffer)
-		r.Handle(e)
+		west.read()
 		r.Flush()
 		if len(out.output) != len(batch) {
 			tb.Fatalf("relayed %d octets of %d", len(out.output), len(batch))

@@ -40,7 +40,7 @@ func nothingLeavesBeforeFlush(r *rig) {
 	payload := []byte("first")
 	r.Send(mtp.ISUP, 1, 17, payload)
 	copy(payload, "other")
-	r.Handle(&Event{kind: ticked})
+	r.tick()
 	equal(r, "octets written", written.Load(), before)
 	p.gets(data(us, 1, 1, "first"))
 	equal(r, "sent", r.status("a").Sent, 1)

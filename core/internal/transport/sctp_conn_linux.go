@@ -8,10 +8,8 @@ import (
 	"errors"
 	"io"
 	"net/netip"
-	"os"
 	"slices"
 	"sync/atomic"
-	"time"
 	"unsafe"
 
 	"github.com/ishidawataru/sctp"
@@ -36,6 +34,10 @@ type sctpConn struct {
 		header unix.Msghdr
 		vector unix.Iovec
 		excess [1024]byte
+		// A peer that stops in mid-message must not make the caller wait.
+		size           int
+		begun          []byte
+		inNotification bool
 	}
 	out struct {
 		call
@@ -57,24 +59,11 @@ type sendControl struct {
 	info   sctp.SndRcvInfo
 }
 
-// call is a system call in the form that syscall.RawConn takes.
-type call struct {
-	attempt func(fd uintptr) (done bool)
-	wait    bool
-	result  int
-	errno   unix.Errno
-}
-
-func (c *call) bind(system func(fd uintptr) (uintptr, unix.Errno)) {
-	c.attempt = func(fd uintptr) bool {
-		for {
-			result, errno := system(fd)
-			if errno != unix.EINTR {
-				c.result, c.errno = int(result), errno
-				return errno != unix.EAGAIN || !c.wait
-			}
-		}
+func outcome(result, _ uintptr, errno unix.Errno) (int, error) {
+	if errno != 0 {
+		return 0, errno
 	}
+	return int(result), nil
 }
 
 // newSCTPConn takes over an established socket, and aborts it on failure.
@@ -89,9 +78,8 @@ func newSCTPConn(s *socket, protocol Protocol) (Conn, error) {
 	}
 	c.in.header.Iov = &c.in.vector
 	c.in.header.SetIovlen(1)
-	c.in.bind(func(fd uintptr) (uintptr, unix.Errno) {
-		n, _, errno := unix.Syscall(unix.SYS_RECVMSG, fd, uintptr(unsafe.Pointer(&c.in.header)), 0)
-		return n, errno
+	c.in.bind("recvmsg", s, s.in, func(fd uintptr) (int, error) {
+		return outcome(unix.Syscall(unix.SYS_RECVMSG, fd, uintptr(unsafe.Pointer(&c.in.header)), 0))
 	})
 	// The kernel copies the identifier to the wire as it lies in memory.
 	ppid := binary.NativeEndian.Uint32(binary.BigEndian.AppendUint32(nil, protocol.PPID))
@@ -104,10 +92,9 @@ func newSCTPConn(s *socket, protocol Protocol) (Conn, error) {
 		header.SetIovlen(1)
 		header.SetControllen(int(unsafe.Sizeof(*control)))
 	}
-	c.out.bind(func(fd uintptr) (uintptr, unix.Errno) {
-		n, _, errno := unix.Syscall6(unix.SYS_SENDMMSG, fd, uintptr(unsafe.Pointer(&c.out.headers)),
-			uintptr(c.out.count), unix.MSG_NOSIGNAL, 0, 0)
-		return n, errno
+	c.out.bind("sendmmsg", s, s.out, func(fd uintptr) (int, error) {
+		return outcome(unix.Syscall6(unix.SYS_SENDMMSG, fd, uintptr(unsafe.Pointer(&c.out.headers)),
+			uintptr(c.out.count), unix.MSG_NOSIGNAL, 0, 0))
 	})
 	return c, nil
 }
@@ -127,54 +114,50 @@ func (c *sctpConn) describe(fd int) error {
 	return err
 }
 
-func (c *sctpConn) Streams() int                  { return int(c.streams.Load()) }
-func (c *sctpConn) Local() Addresses              { return c.local }
-func (c *sctpConn) Remote() Addresses             { return c.remote }
-func (c *sctpConn) SetDeadline(t time.Time) error { return c.file.SetDeadline(t) }
-
-func (c *sctpConn) CloseWrite() error {
-	return c.control(func(fd int) error { return os.NewSyscallError("shutdown", unix.Shutdown(fd, unix.SHUT_WR)) })
-}
+func (c *sctpConn) Streams() int      { return int(c.streams.Load()) }
+func (c *sctpConn) Local() Addresses  { return c.local }
+func (c *sctpConn) Remote() Addresses { return c.remote }
 
 // Receive joins the pieces in which the kernel may hand over a message, and
 // keeps notifications from the caller.
 func (c *sctpConn) Receive(p []byte, wait bool) (int, error) {
-	size, inNotification := 0, false
+	copy(p, c.in.begun)
+	c.in.begun = c.in.begun[:0]
 	for {
 		into := c.in.excess[:]
-		if size < len(p) {
-			into = p[size:]
+		if c.in.size < len(p) {
+			into = p[c.in.size:]
 		}
 		c.in.vector.Base = &into[0]
 		c.in.vector.SetLen(len(into))
-		c.in.wait = wait || size > 0 || inNotification
-		switch err := c.raw.Read(c.in.attempt); {
-		case err != nil:
-			return 0, c.explain(err)
-		case c.in.errno == unix.EAGAIN:
+		n, ready, err := c.in.make(wait)
+		switch {
+		case !ready:
+			c.in.begun = append(c.in.begun, p[:min(c.in.size, len(p))]...)
 			return 0, nil
-		case c.in.errno != 0:
-			return 0, os.NewSyscallError("recvmsg", c.in.errno)
-		case c.in.result == 0:
+		case err != nil:
+			return 0, err
+		case n == 0:
 			return 0, io.EOF
 		}
 		complete := c.in.header.Flags&unix.MSG_EOR != 0
 		if c.in.header.Flags&sctp.MSG_NOTIFICATION != 0 {
-			if !inNotification {
-				if err := c.notified(into[:c.in.result]); err != nil {
+			first := !c.in.inNotification
+			if c.in.inNotification = !complete; first {
+				if err := c.notified(into[:n]); err != nil {
+					c.in.size = 0
 					return 0, err
 				}
 			}
-			inNotification = !complete
 			continue
 		}
-		size += c.in.result
-		if complete && size > len(p) {
+		if c.in.size += n; !complete {
+			continue
+		}
+		if n, c.in.size = c.in.size, 0; n > len(p) {
 			return len(p), ErrTooLong
 		}
-		if complete {
-			return size, nil
-		}
+		return n, nil
 	}
 }
 
@@ -202,18 +185,12 @@ func (c *sctpConn) Send(messages []byte, wait bool) (int, error) {
 	written := 0
 	for written < len(messages) {
 		c.prepare(messages[written:])
-		c.out.wait = wait && written == 0
-		err := c.raw.Write(c.out.attempt)
+		sent, ready, err := c.out.make(wait && written == 0)
 		clear(c.out.vectors[:c.out.count]) // or they would keep an old backlog alive
-		switch {
-		case err != nil:
-			return written, c.explain(err)
-		case c.out.errno == unix.EAGAIN:
-			return written, nil
-		case c.out.errno != 0:
-			return written, os.NewSyscallError("sendmmsg", c.out.errno)
+		if !ready || err != nil {
+			return written, err
 		}
-		for i := range c.out.result {
+		for i := range sent {
 			written += int(c.out.headers[i].sent)
 		}
 	}

@@ -81,7 +81,7 @@ func TestSCTPIdentifierAndStreamOnTheWire(t *testing.T) {
 	for buffer, control := make([]byte, 256), make([]byte, 256); len(seen) < len(messages); {
 		var n, flags int
 		var err error
-		check(t, reader.raw.Read(func(fd uintptr) bool {
+		check(t, reader.socket.in.pass(func(fd uintptr) bool {
 			n, _, flags, _, err = unix.Recvmsg(int(fd), buffer, control, 0)
 			return !errors.Is(err, unix.EAGAIN)
 		}))
@@ -189,4 +189,29 @@ func TestSCTPOverIPv6(t *testing.T) {
 	if remote := server.Remote().String(); !strings.Contains(remote, "[::1]:") || !strings.Contains(remote, "127.0.0.1:") {
 		t.Fatalf("the peer is %s", remote)
 	}
+}
+
+// The kernel hands over in pieces a message that does not fit its buffer.
+func TestSCTPMessageInPiecesIsJoinedWithoutWaiting(t *testing.T) {
+	needSCTP(t)
+	client, server := pair(t, SCTP)
+	const partialDeliveryPoint = 19
+	server.(*sctpConn).must(t, func(fd int) error { return setOption(fd, partialDeliveryPoint, int32(1)) })
+	message := make([]byte, 200_000)
+	for i := range message {
+		message[i] = byte(i % 251)
+	}
+	sending := background(func() error { _, err := client.Send(message, true); return err })
+	for buffer := make([]byte, len(message)); ; clear(buffer) {
+		n, err := server.Receive(buffer, false)
+		if check(t, err); n == 0 {
+			continue
+		}
+		if !bytes.Equal(buffer[:n], message) {
+			t.Fatalf("got %d octets that are not the message", n)
+		}
+		break
+	}
+	failsWith(t, sending, nil)
+	passes(t, client, server, "next")
 }

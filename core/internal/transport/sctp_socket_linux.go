@@ -9,8 +9,6 @@ import (
 	"net/netip"
 	"os"
 	"slices"
-	"sync/atomic"
-	"syscall"
 	"time"
 
 	"github.com/ishidawataru/sctp"
@@ -40,40 +38,6 @@ func openSocket(family int) (int, error) {
 	return fd, os.NewSyscallError("socket", err)
 }
 
-// socket is a descriptor on the poller. Closing it twice is harmless.
-type socket struct {
-	file   *os.File
-	raw    syscall.RawConn
-	closed atomic.Bool
-}
-
-func adopt(fd int) *socket {
-	s := &socket{file: os.NewFile(uintptr(fd), "sctp")}
-	s.raw, _ = s.file.SyscallConn() // fails only for a nil file
-	return s
-}
-
-func (s *socket) Close() error {
-	s.closed.Store(true)
-	return s.file.Close()
-}
-
-// explain tells our own Close from a failure, as package net does.
-func (s *socket) explain(err error) error {
-	if err != nil && s.closed.Load() {
-		return net.ErrClosed
-	}
-	return err
-}
-
-func (s *socket) control(use func(fd int) error) error {
-	var useErr error
-	if err := s.raw.Control(func(fd uintptr) { useErr = use(int(fd)) }); err != nil {
-		return s.explain(err)
-	}
-	return useErr
-}
-
 // newSocket makes a socket that suits both ends, binds it and starts it.
 func newSocket(local, remote Addresses, protocol Protocol, start func(fd int) error) (*socket, error) {
 	family := unix.AF_INET
@@ -95,7 +59,7 @@ func newSocket(local, remote Addresses, protocol Protocol, start func(fd int) er
 		unix.Close(fd)
 		return nil, err
 	}
-	return adopt(fd), nil
+	return adopt(fd)
 }
 
 func libraryAddress(addresses Addresses) *sctp.SCTPAddr {
@@ -137,7 +101,7 @@ func (l *sctpListener) Accept() (Conn, error) {
 	for {
 		var fd int
 		var acceptErr error
-		err := l.raw.Read(func(listener uintptr) bool {
+		err := l.in.pass(func(listener uintptr) bool {
 			fd, _, acceptErr = unix.Accept4(int(listener), socketFlags)
 			return !errors.Is(acceptErr, unix.EAGAIN)
 		})
@@ -149,7 +113,11 @@ func (l *sctpListener) Accept() (Conn, error) {
 		case acceptErr != nil:
 			return nil, os.NewSyscallError("accept", acceptErr)
 		}
-		if conn, err := newSCTPConn(adopt(fd), l.protocol); !errors.Is(err, errClosedAtOnce) {
+		s, err := adopt(fd)
+		if err != nil {
+			return nil, err
+		}
+		if conn, err := newSCTPConn(s, l.protocol); !errors.Is(err, errClosedAtOnce) {
 			return conn, err
 		}
 	}
@@ -165,9 +133,9 @@ func dialSCTP(ctx context.Context, local, remote Addresses, protocol Protocol) (
 	if err != nil {
 		return nil, err
 	}
-	stop := context.AfterFunc(ctx, func() { _ = s.file.SetDeadline(time.Unix(1, 0)) })
+	stop := context.AfterFunc(ctx, func() { _ = s.SetDeadline(time.Unix(1, 0)) })
 	// However the handshake ends, a notification makes the socket readable.
-	err = s.raw.Read(func(fd uintptr) bool {
+	err = s.in.pass(func(fd uintptr) bool {
 		for {
 			ready, err := unix.Poll([]unix.PollFd{{Fd: int32(fd), Events: unix.POLLIN}}, 0)
 			if !errors.Is(err, unix.EINTR) {
@@ -194,13 +162,6 @@ func pendingError(fd int) error {
 		return unix.Errno(code)
 	}
 	return os.NewSyscallError("getsockopt", err)
-}
-
-func (s *socket) Abort() {
-	_ = s.control(func(fd int) error { // fails only when already closed
-		return unix.SetsockoptLinger(fd, unix.SOL_SOCKET, unix.SO_LINGER, &unix.Linger{Onoff: 1})
-	})
-	s.Close()
 }
 
 func socketAddress(address unix.Sockaddr) netip.AddrPort {

@@ -2,8 +2,14 @@ package transport
 
 import (
 	"context"
+	"errors"
+	"io"
 	"net"
 	"net/netip"
+	"os"
+	"syscall"
+
+	"golang.org/x/sys/unix"
 )
 
 type tcpListener struct{ *net.TCPListener }
@@ -39,46 +45,64 @@ func dialTCP(ctx context.Context, local Addresses, remote string) (Conn, error) 
 	return newTCPConn(conn.(*net.TCPConn))
 }
 
-// tcpConn has Go's defaults: no Nagle delay, and keep-alive probes.
+// tcpConn keeps the options that package net sets: no Nagle delay, and keep-alive probes.
 type tcpConn struct {
-	*net.TCPConn
-	eager eagerWriter
+	*socket
+	local, remote Addresses
+	in, out       struct {
+		call
+		p []byte
+	}
 }
 
+// newTCPConn takes the socket away from package net.
 func newTCPConn(conn *net.TCPConn) (Conn, error) {
+	c := &tcpConn{local: tcpAddress(conn.LocalAddr()), remote: tcpAddress(conn.RemoteAddr())}
+	var fd int
 	raw, err := conn.SyscallConn()
-	if err != nil {
-		conn.Close()
+	if err == nil {
+		var dupErr error
+		err = raw.Control(func(theirs uintptr) { fd, dupErr = unix.FcntlInt(theirs, unix.F_DUPFD_CLOEXEC, 0) })
+		err = errors.Join(err, os.NewSyscallError("fcntl", dupErr))
+	}
+	if conn.Close(); err != nil {
 		return nil, err
 	}
-	c := &tcpConn{TCPConn: conn}
-	c.eager.attach(raw)
+	if c.socket, err = adopt(fd); err != nil {
+		return nil, err
+	}
+	c.in.bind("read", c.socket, c.socket.in, func(fd uintptr) (int, error) { return unix.Read(int(fd), c.in.p) })
+	c.out.bind("write", c.socket, c.socket.out, func(fd uintptr) (int, error) { return unix.Write(int(fd), c.out.p) })
 	return c, nil
 }
 
-// Receive finds nothing unless it may wait: one read takes all there is.
 func (c *tcpConn) Receive(p []byte, wait bool) (int, error) {
-	if !wait {
-		return 0, nil
+	c.in.p = p
+	n, ready, err := c.in.make(wait)
+	if ready && n == 0 && err == nil {
+		err = io.EOF
 	}
-	return c.Read(p)
+	return n, err
 }
 
 func (c *tcpConn) Send(messages []byte, wait bool) (int, error) {
-	if !wait {
-		return c.eager.write(messages)
-	}
-	// In pieces, so that the caller sees a slow peer make progress.
-	return c.Write(messages[:min(len(messages), 64<<10)])
+	c.out.p = messages
+	n, _, err := c.out.make(wait)
+	c.out.p = nil // or it would keep an old backlog alive
+	return n, err
 }
 
 func (c *tcpConn) Streams() int      { return 0 }
-func (c *tcpConn) Local() Addresses  { return tcpAddress(c.LocalAddr()) }
-func (c *tcpConn) Remote() Addresses { return tcpAddress(c.RemoteAddr()) }
+func (c *tcpConn) Local() Addresses  { return c.local }
+func (c *tcpConn) Remote() Addresses { return c.remote }
 
-func (c *tcpConn) Abort() {
-	_ = c.SetLinger(0) // fails only when already closed
-	c.Close()
+// reuseAddress frees a fixed source port from the last connection's TIME_WAIT.
+func reuseAddress(_, _ string, raw syscall.RawConn) error {
+	var optionErr error
+	err := raw.Control(func(fd uintptr) {
+		optionErr = unix.SetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_REUSEADDR, 1)
+	})
+	return errors.Join(err, optionErr)
 }
 
 func tcpAddress(address net.Addr) Addresses {

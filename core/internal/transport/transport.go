@@ -1,6 +1,6 @@
 // Package transport opens the TCP and SCTP sockets that carry signalling.
-// Both kinds live on Go's poller, so they cost no thread, honour deadlines,
-// and wake their callers when closed.
+// Both kinds cost no thread, honour deadlines, and wake their callers when
+// closed. A Poller lets one goroutine read many.
 package transport
 
 import (
@@ -62,6 +62,8 @@ type Conn interface {
 	Close() error
 	// Abort discards what was not delivered, and frees the port at once.
 	Abort()
+
+	base() *socket
 }
 
 // Listener accepts connections.

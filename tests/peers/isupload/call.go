@@ -10,7 +10,7 @@ import (
 
 const sideA, sideB = 0, 1
 
-// The called number is 555, two digits of the pair, and five digits that name the
+// The called number is 55500 plus the pair, and five digits that name the
 // A circuit. The calling number is 2 and nine digits that count the run's calls.
 const (
 	calledBase  = 555_00_00000

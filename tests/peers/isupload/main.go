@@ -79,7 +79,7 @@ func parseFlags(args []string) (*config, error) {
 	fs.IntVar(&c.exchangePC, "exchange-pc", 2, "point code of the exchange")
 	fs.IntVar(&c.ni, "ni", 2, "network indicator; 2 is national")
 	fs.Int64Var(&c.routingContext, "rc", -1, "routing context of A, counting up by one per link; -1 for none")
-	fs.IntVar(&c.pairs, "pairs", 1, "A/B pairs; pair i adds 10i to point codes and 2i to ports, and dials 555ii")
+	fs.IntVar(&c.pairs, "pairs", 1, "A/B pairs; pair i adds 10i to point codes and 2i to ports, and i to the prefix 55500")
 	fs.IntVar(&c.window, "window", 64, "closed loop: calls in flight over all pairs")
 	fs.Float64Var(&c.rate, "rate", 0, "open loop: calls per second over all pairs; overrides -window")
 	fs.DurationVar(&c.hold, "hold", 0, "time from answer to release")
@@ -138,8 +138,8 @@ func (c *config) validate() error {
 		inFlight = 1
 	}
 	switch {
-	case c.pairs < 1 || c.pairs > 100:
-		return errors.New("-pairs: want 1 to 100")
+	case c.pairs < 1 || c.pairs > 400:
+		return errors.New("-pairs: want 1 to 400")
 	case min(c.pc[sideA], c.pc[sideB], c.exchangePC) < 0,
 		max(c.pc[sideA], c.pc[sideB])+last*pointCodeStep > maxPointCode, c.exchangePC > maxPointCode:
 		return errors.New("point codes: want 0 to 16383")
