@@ -4,6 +4,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -64,6 +65,27 @@ func TestADamagedJournalKeepsItsSoundCallsAndResetsTheRest(t *testing.T) {
 				t.Error("the damage outlasts a second start")
 			}
 		})
+	}
+}
+
+// The journal and the records are synced apart, so a power cut may spare only the record.
+func TestACallWhoseEndTheJournalLostGetsNoSecondRecord(t *testing.T) {
+	t.Parallel()
+	x, west, east := runControlled(t)
+	data := filepath.Join(filepath.Dir(x.config), "var")
+	segment := filepath.Join(data, "journal", "0000000000000001.log")
+	kept, ended := placeCall(west, 1, "5550000001", east), placeCall(west, 2, "5550000002", east)
+	synced := readFile(t, segment)
+	ended.release()
+	placeCall(west, 3, "5550000003", east).release()
+	x.await("two records", func() bool { return strings.Count(readFile(t, filepath.Join(data, "calls.jsonl")), "\n") == 2 })
+	x.kill()
+	writeFile(t, segment, synced)
+	x.again()
+	x.takenUp(kept).release()
+	x.stop()
+	if all := x.billedCalls(); len(all) != 3 || all[2].Called != "5550000001" {
+		t.Errorf("the records are %v", all)
 	}
 }
 

@@ -23,7 +23,11 @@ type loadReport struct {
 func offerLoad(t testing.TB, transit *process, west, east, load string) (r loadReport) {
 	t.Helper()
 	args := []string{"-a", west, "-b", east, "-timeout", patience.String(), "-pid", strconv.Itoa(transit.command.Process.Pid)}
-	text := start(t, isupload(t), append(args, strings.Fields(load)...)...).succeed()
+	p := start(t, isupload(t), append(args, strings.Fields(load)...)...)
+	if _, benchmark := t.(*testing.B); benchmark {
+		<-p.exited // a million calls take minutes to set up and release
+	}
+	text := p.succeed()
 	if err := json.Unmarshal([]byte(text), &r); err != nil || !r.OK {
 		t.Fatalf("%s: %v", text, err)
 	}

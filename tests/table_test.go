@@ -127,7 +127,7 @@ func holdCalls(b *testing.B, held, pairs int) (cpu, heap float64) {
 
 	done, heaps := make(chan struct{}), make(chan []float64)
 	go func() { heaps <- watchHeap(admin, held, done) }()
-	r := offerLoad(b, x.process, host+":2905", host+":2906", fmt.Sprintf("-pairs %d -window 1000 -held %d%s", pairs, held, measured))
+	r := offerLoad(b, x.process, host+":2905", host+":2906", fmt.Sprintf("-pairs %d -quiet 2s -window 1000 -held %d%s", pairs, held, measured))
 	close(done)
 	seen := <-heaps
 	if len(seen) == 0 {

@@ -7,7 +7,9 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"maps"
+	"time"
 
 	"github.com/softswitch/softswitch/core/internal/call"
 	"github.com/softswitch/softswitch/core/internal/records"
@@ -17,16 +19,20 @@ import (
 // An entry is its kind, its length in four octets with the low one first, and its body.
 const (
 	kindNote    = 1 // the key's length as a varint, the key, the value; no value removes it
-	kindCall    = 2 // the call's identifier in eight octets, then its state
+	kindCall    = 2 // the call's identifier in eight octets, then its state; no state forgets it
 	kindRecords = 3 // the first one's number in eight octets, then packed records; each ends its call
 	kindSettled = 4 // in eight octets, the number of the first record that may not be written
 
 	entryHeader = 5
 )
 
+// horizonKey is that of the journal's own note: in eight octets, the release time
+// of the last record that it has seen, in Unix milliseconds.
+const horizonKey = "horizon"
+
 // Records is where the call records go.
 type Records interface {
-	LastID() (policy.CallID, bool)
+	Backwards(each func(id policy.CallID, released time.Time) bool) error
 	Submit(packed []byte, count int)
 	Settled() uint64
 }
@@ -57,6 +63,7 @@ type Journal struct {
 
 	records             []byte
 	count               int
+	horizon             int64
 	base, next, settled uint64 // record numbers: the writer's first, the next to give, the last mark
 
 	size, compactAt int
@@ -74,12 +81,19 @@ func Open(o Options) (*Journal, *State, error) {
 	if damage != nil && !errors.Is(damage, ErrDamaged) {
 		return nil, nil, damage
 	}
-	unwritten := r.unwritten(o.Records.LastID())
+	recorded, err := r.reconcile(o.Records)
+	if err != nil {
+		return nil, nil, fmt.Errorf("call records: %w", err)
+	}
+	unwritten := r.unsettled
 	for _, record := range unwritten {
 		o.Records.Submit(record.packed, 1)
 	}
 	base := r.next - uint64(len(unwritten))
-	j := &Journal{Options: o, notes: r.notes, base: base, settled: base, next: r.next}
+	j := &Journal{Options: o, notes: r.notes, base: base, settled: base, next: r.next, horizon: r.horizon}
+	for _, id := range recorded { // the earlier segments still have them
+		j.Call(id, nil)
+	}
 	return j, &State{Notes: maps.Clone(r.notes), Calls: r.calls, Records: len(unwritten), Damage: damage}, nil
 }
 
@@ -128,6 +142,7 @@ func (j *Journal) Call(id policy.CallID, state []byte) { j.numbered(kindCall, ui
 func (j *Journal) Ended(r *call.Record) {
 	j.records = records.Pack(j.records, r)
 	j.count++
+	j.horizon = r.ReleaseAt.UnixMilli()
 }
 
 // Commit hands the batch to the store, and only then its records to the writer,
@@ -193,6 +208,7 @@ func (j *Journal) compact() {
 	}
 	j.failed, j.size, j.more = false, 0, j.SaveCalls()
 	j.numbered(kindSettled, j.settled, nil)
+	j.appendNote(horizonKey, binary.LittleEndian.AppendUint64(nil, uint64(j.horizon)))
 	for key, value := range j.notes {
 		j.appendNote(key, value)
 	}

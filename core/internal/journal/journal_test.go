@@ -18,13 +18,25 @@ import (
 
 // writer stands in for the records file.
 type writer struct {
-	last    policy.CallID
+	file    []policy.CallID
+	looked  int
 	ids     []policy.CallID
 	settled uint64
 }
 
-func (w *writer) LastID() (policy.CallID, bool) { return w.last, w.last != 0 }
-func (w *writer) Settled() uint64               { return w.settled }
+// released puts the calls' ends in the order of their identifiers.
+func released(id policy.CallID) time.Time { return time.Unix(1000+int64(id), 0) }
+
+func (w *writer) Backwards(each func(policy.CallID, time.Time) bool) error {
+	for _, id := range slices.Backward(w.file) {
+		if w.looked++; !each(id, released(id)) {
+			break
+		}
+	}
+	return nil
+}
+
+func (w *writer) Settled() uint64 { return w.settled }
 func (w *writer) Submit(packed []byte, count int) {
 	for range count {
 		id, rest, _ := records.Next(packed)
@@ -40,7 +52,7 @@ type opened struct {
 	failure error
 }
 
-func open(t testing.TB, dir string, last policy.CallID, wrap ...func(Store) Store) *opened {
+func open(t testing.TB, dir string, file ids, wrap ...func(Store) Store) *opened {
 	t.Helper()
 	files, err := OpenFiles(dir, time.Hour)
 	if err != nil {
@@ -50,7 +62,7 @@ func open(t testing.TB, dir string, last policy.CallID, wrap ...func(Store) Stor
 	for _, w := range wrap {
 		store = w(store)
 	}
-	o := &opened{writer: &writer{last: last}}
+	o := &opened{writer: &writer{file: file}}
 	o.Journal, o.State, err = Open(Options{
 		Store: store, Records: o.writer, Failing: func(err error) { o.failure = err },
 		SaveCalls: func() func() bool {
@@ -80,7 +92,7 @@ func (o *opened) answer(id policy.CallID) {
 func (o *opened) end(ids ...policy.CallID) {
 	for _, id := range ids {
 		delete(o.live, id)
-		o.Ended(&call.Record{ID: id, Cause: 16, ReleasedBy: call.ByCaller, SetupAt: time.Unix(1, 0), ReleaseAt: time.Unix(2, 0)})
+		o.Ended(&call.Record{ID: id, Cause: 16, ReleasedBy: call.ByCaller, SetupAt: time.Unix(1, 0), ReleaseAt: released(id)})
 	}
 	o.Commit()
 }
@@ -100,18 +112,19 @@ type ids = []policy.CallID
 func TestEachRecordIsWrittenOnce(t *testing.T) {
 	for name, c := range map[string]struct {
 		settled uint64
-		last    policy.CallID
+		file    ids
 		want    ids
 	}{
-		"none was written":                    {0, 0, ids{1, 2, 3}},
-		"the file has only those of old runs": {0, 99, ids{1, 2, 3}},
-		"one was written and not synced":      {0, 1, ids{2, 3}},
-		"all were written":                    {1, 3, nil},
-		"the file was moved away":             {2, 0, ids{3}},
+		"none was written":                    {0, nil, ids{1, 2, 3}},
+		"the file has only those of old runs": {0, ids{0}, ids{1, 2, 3}},
+		"one was written and not synced":      {0, ids{1}, ids{2, 3}},
+		"all were written":                    {1, ids{1, 2, 3}, nil},
+		"the file is ahead":                   {0, ids{1, 2, 3, 5, 6}, nil},
+		"the file was moved away":             {2, nil, ids{3}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			dir := t.TempDir()
-			o := open(t, dir, 0)
+			o := open(t, dir, nil)
 			o.answer(2)
 			o.answer(4)
 			o.end(1, 2)
@@ -121,7 +134,7 @@ func TestEachRecordIsWrittenOnce(t *testing.T) {
 			o.Commit()
 			o.crash()
 			for range 2 { // a second crash before anything is written changes nothing
-				o = open(t, dir, c.last)
+				o = open(t, dir, c.file)
 				o.expect(t, ids{4}, c.want)
 				o.crash()
 			}
@@ -129,9 +142,30 @@ func TestEachRecordIsWrittenOnce(t *testing.T) {
 	}
 }
 
+// A power cut, damage or a full disk takes the journal's end, and leaves the records.
+func TestACallWithARecordIsNeverRestored(t *testing.T) {
+	dir, file := t.TempDir(), ids{1, 2, 3, 4, 5}
+	o := open(t, dir, file)
+	o.answer(6)
+	o.answer(8)
+	o.answer(20)
+	o.crash()
+
+	o = open(t, dir, append(file, 6, 7, 8, 9))
+	if o.expect(t, ids{20}, nil); o.writer.looked > 6 {
+		t.Errorf("%d records were read, for 4 that the journal lacks", o.writer.looked)
+	}
+	o.end(10)
+	o.crash() // before the first segment has gone
+
+	o = open(t, dir, append(file, 6, 7, 8, 9, 10))
+	defer o.crash()
+	o.expect(t, ids{20}, nil)
+}
+
 func TestCompactionWaitsForTheRecords(t *testing.T) {
 	dir := t.TempDir()
-	o := open(t, dir, 0)
+	o := open(t, dir, nil)
 	o.Note("kept", []byte("yes"))
 	o.Note("removed", []byte("yes"))
 	o.Note("removed", nil)
@@ -139,7 +173,7 @@ func TestCompactionWaitsForTheRecords(t *testing.T) {
 	o.end(1)
 	o.crash()
 	for settled, segments := range []int{2, 1} {
-		o = open(t, dir, 0)
+		o = open(t, dir, nil)
 		o.expect(t, ids{7}, ids{1})
 		o.writer.settled = uint64(settled)
 		o.Tick()
@@ -150,7 +184,7 @@ func TestCompactionWaitsForTheRecords(t *testing.T) {
 			t.Fatalf("%d segments with %d records settled, want %d", len(found), settled, segments)
 		}
 	}
-	o = open(t, dir, 0)
+	o = open(t, dir, nil)
 	defer o.crash()
 	if o.expect(t, ids{7}, nil); len(o.Notes) != 1 || string(o.Notes["kept"]) != "yes" {
 		t.Errorf("notes: %q", o.Notes)
@@ -159,7 +193,7 @@ func TestCompactionWaitsForTheRecords(t *testing.T) {
 
 func sample(t testing.TB) (name string, data []byte) {
 	dir := t.TempDir()
-	o := open(t, dir, 0)
+	o := open(t, dir, nil)
 	for id := range policy.CallID(5) {
 		o.answer(id + 1)
 	}
@@ -184,14 +218,14 @@ func TestDamageAnywhereKeepsWhatCameBefore(t *testing.T) {
 		if err := os.WriteFile(filepath.Join(dir, name), spoilt, 0o600); err != nil {
 			t.Fatal(err)
 		}
-		o := open(t, dir, 0)
+		o := open(t, dir, nil)
 		if !errors.Is(o.Damage, ErrDamaged) || len(o.Calls) < before || len(o.Notes) > 0 {
 			t.Fatalf("octet %d: %d calls after %d, notes %q, damage %v", at, len(o.Calls), before, o.Notes, o.Damage)
 		}
 		before = len(o.Calls)
 		o.answer(50)
 		o.crash()
-		if o = open(t, dir, 0); o.Damage != nil || len(o.Calls) != before+1 {
+		if o = open(t, dir, nil); o.Damage != nil || len(o.Calls) != before+1 {
 			t.Fatalf("octet %d, the next run: %d calls, damage %v", at, len(o.Calls), o.Damage)
 		}
 		o.crash()
@@ -237,7 +271,7 @@ func (d fullDisk) Append(batch []byte) error {
 
 func TestAFullDiskIsReportedAndOutlived(t *testing.T) {
 	dir, full := t.TempDir(), false
-	o := open(t, dir, 0, func(s Store) Store { return fullDisk{s, &full} })
+	o := open(t, dir, nil, func(s Store) Store { return fullDisk{s, &full} })
 	o.answer(1)
 	full = true
 	o.answer(2)
@@ -253,7 +287,7 @@ func TestAFullDiskIsReportedAndOutlived(t *testing.T) {
 	if o.crash(); o.failure != nil {
 		t.Fatalf("still failing: %v", o.failure)
 	}
-	o = open(t, dir, 0)
+	o = open(t, dir, nil)
 	defer o.crash()
 	o.expect(t, ids{2}, nil)
 }
@@ -289,6 +323,8 @@ func FuzzJournal(f *testing.F) {
 		if err := r.apply(data); err != nil && !errors.Is(err, ErrDamaged) {
 			t.Fatal(err)
 		}
-		r.unwritten(1, true)
+		if _, err := r.reconcile(&writer{file: ids{1, 9}}); err != nil {
+			t.Fatal(err)
+		}
 	})
 }

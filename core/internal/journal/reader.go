@@ -4,7 +4,8 @@ import (
 	"bytes"
 	"encoding/binary"
 	"fmt"
-	"slices"
+	"math"
+	"time"
 
 	"github.com/softswitch/softswitch/core/internal/records"
 	"github.com/softswitch/softswitch/core/policy"
@@ -32,10 +33,14 @@ type reader struct {
 	calls     map[policy.CallID][]byte
 	unsettled []record
 	next      uint64
+	horizon   int64 // see horizonKey
 }
 
+// noHorizon is that of a journal that has neither a record nor the note.
+const noHorizon = math.MaxInt64
+
 func newReader() *reader {
-	return &reader{notes: map[string][]byte{}, calls: map[policy.CallID][]byte{}}
+	return &reader{notes: map[string][]byte{}, calls: map[policy.CallID][]byte{}, horizon: noHorizon}
 }
 
 var errEntry = fmt.Errorf("%w: an entry makes no sense", ErrDamaged)
@@ -64,7 +69,9 @@ func (r *reader) entry(kind byte, body []byte) (sound bool) {
 	number, rest := binary.LittleEndian.Uint64(body), body[8:]
 	switch kind {
 	case kindCall:
-		r.calls[policy.CallID(number)] = rest
+		if r.calls[policy.CallID(number)] = rest; len(rest) == 0 {
+			delete(r.calls, policy.CallID(number))
+		}
 	case kindRecords:
 		return r.records(number, rest)
 	case kindSettled:
@@ -83,9 +90,12 @@ func (r *reader) note(body []byte) bool {
 	if n <= 0 || length > uint64(len(body)-n) {
 		return false
 	}
-	if key, value := string(body[n:][:length]), body[n:][length:]; len(value) == 0 {
+	switch key, value := string(body[n:][:length]), body[n:][length:]; {
+	case key == horizonKey && len(value) == 8:
+		r.horizon = int64(binary.LittleEndian.Uint64(value))
+	case len(value) == 0:
 		delete(r.notes, key)
-	} else {
+	default:
 		r.notes[key] = bytes.Clone(value)
 	}
 	return true
@@ -98,6 +108,7 @@ func (r *reader) records(number uint64, packed []byte) bool {
 			return false
 		}
 		delete(r.calls, id)
+		r.horizon = records.Released(packed)
 		r.unsettled = append(r.unsettled, record{number, id, packed[:len(packed)-len(rest)]})
 		packed = rest
 	}
@@ -105,9 +116,29 @@ func (r *reader) records(number uint64, packed []byte) bool {
 	return true
 }
 
-// unwritten gives the records after the last one in the writer's file. Both have
-// them in the same order.
-func (r *reader) unwritten(last policy.CallID, known bool) []record {
-	i := slices.IndexFunc(r.unsettled, func(each record) bool { return known && each.id == last })
-	return r.unsettled[i+1:]
+// reconcile drops what the record files already have, and names the calls that it
+// dropped. The files have the records in the journal's order. They are usually
+// behind it, but are ahead if it lost its end: to a power cut, damage or a full disk.
+func (r *reader) reconcile(written Records) (recorded []policy.CallID, err error) {
+	place := make(map[policy.CallID]int, len(r.unsettled))
+	for i, each := range r.unsettled {
+		place[each.id] = i
+	}
+	var newest int64
+	err = written.Backwards(func(id policy.CallID, released time.Time) bool {
+		newest = max(newest, released.UnixMilli())
+		if i, known := place[id]; known {
+			r.unsettled = r.unsettled[i+1:]
+			return false
+		}
+		if _, live := r.calls[id]; live {
+			delete(r.calls, id)
+			recorded = append(recorded, id)
+		}
+		return released.UnixMilli() >= r.horizon && len(r.calls)+len(r.unsettled) > 0
+	})
+	if r.horizon == noHorizon || newest > r.horizon {
+		r.horizon = newest
+	}
+	return recorded, err
 }

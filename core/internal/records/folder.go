@@ -121,32 +121,42 @@ func backwards(file *os.File, each func(*Entry) bool) error {
 	return err
 }
 
-// Recent gives the last records in a folder, newest first. It does not look into
-// compressed files.
-func Recent(dir string, limit int) ([]*Entry, error) {
+// folderBackwards is backwards for all the files of a folder, as far as the
+// first that is compressed.
+func folderBackwards(dir string, each func(*Entry) bool) error {
 	rotated, present, err := snapshot(dir)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	found := []*Entry{}
+	more := true
 	take := func(file *os.File) error {
 		defer file.Close()
 		return backwards(file, func(e *Entry) bool {
-			found = append(found, e)
-			return len(found) < limit
+			more = each(e)
+			return more
 		})
 	}
 	if present != nil {
 		err = take(present)
 	}
-	for i := len(rotated) - 1; i >= 0 && err == nil && len(found) < limit && !compressed(rotated[i]); i-- {
+	for i := len(rotated) - 1; i >= 0 && err == nil && more && !compressed(rotated[i]); i-- {
 		var file *os.File
 		if file, err = os.Open(filepath.Join(dir, rotated[i])); err == nil {
 			err = take(file)
 		} else if errors.Is(err, fs.ErrNotExist) {
-			return found, nil
+			return nil
 		}
 	}
+	return err
+}
+
+// Recent gives the last records in a folder, newest first.
+func Recent(dir string, limit int) ([]*Entry, error) {
+	found := []*Entry{}
+	err := folderBackwards(dir, func(e *Entry) bool {
+		found = append(found, e)
+		return len(found) < limit
+	})
 	return found, err
 }
 

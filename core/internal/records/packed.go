@@ -102,6 +102,9 @@ func Next(packed []byte) (id policy.CallID, rest []byte, err error) {
 	return policy.CallID(le.Uint64(packed[atID:])), packed[size:], nil
 }
 
+// Released gives the release time, in Unix milliseconds, of a record that Next has accepted.
+func Released(packed []byte) int64 { return millis(packed, atRelease) }
+
 // unpacker reads the part of a record that follows the fixed one.
 type unpacker struct {
 	rest    []byte

@@ -17,7 +17,9 @@ import (
 
 const (
 	defaultQueue = 128 << 20 // about a million records
-	flushEvery   = 100 * time.Millisecond
+	defaultTick  = 100 * time.Millisecond
+	// Short bursts of writing disturb signalling less, where processors are few.
+	flushesATick = 5
 	ticksToSync  = 10
 	ticksToPrune = 600
 )
@@ -49,8 +51,6 @@ type Stats struct {
 // Writer appends records to calls.jsonl. Its methods may be called from any goroutine.
 type Writer struct {
 	Options
-	lastID    policy.CallID
-	hasLastID bool
 
 	queue                                           queue
 	submitted, written, dropped, settled, rotations atomic.Uint64
@@ -84,7 +84,7 @@ type syncResult struct {
 
 // Open starts a writer. It removes a last line that a crash has cut short.
 func Open(o Options) (*Writer, error) {
-	o.Log, o.tick = cmp.Or(o.Log, slog.New(slog.DiscardHandler)), cmp.Or(o.tick, flushEvery)
+	o.Log, o.tick = cmp.Or(o.Log, slog.New(slog.DiscardHandler)), cmp.Or(o.tick, defaultTick)
 	if o.now == nil {
 		o.now = time.Now
 	}
@@ -111,22 +111,19 @@ func (w *Writer) open() error {
 	if err := w.openFile(); err != nil {
 		return err
 	}
-	// LastID promises the disk, and a process that was killed may have left its lines in the cache.
+	// Backwards promises the disk, and a process that was killed may have left its lines in the cache.
 	_ = w.file.Sync()
-	last, err := Recent(w.Dir, 1)
-	if err != nil {
-		w.file.Close()
-		return err
-	}
-	if len(last) > 0 {
-		id, err := strconv.ParseUint(last[0].ID, 36, 64)
-		w.lastID, w.hasLastID = policy.CallID(id), err == nil
-	}
 	return nil
 }
 
-// LastID gives the id of the last whole record that was on disk at Open.
-func (w *Writer) LastID() (policy.CallID, bool) { return w.lastID, w.hasLastID }
+// Backwards gives the id and release time of each record on disk, the last first,
+// until each returns false. It comes before the first Submit.
+func (w *Writer) Backwards(each func(id policy.CallID, released time.Time) bool) error {
+	return folderBackwards(w.Dir, func(e *Entry) bool {
+		id, err := strconv.ParseUint(e.ID, 36, 64)
+		return err != nil || each(policy.CallID(id), e.ReleaseAt.Time)
+	})
+}
 
 // Submit copies count packed records, and never waits for the disk. Records are
 // written in the order of submission; those that find the queue full are dropped.
@@ -163,14 +160,15 @@ func (w *Writer) Stats() Stats {
 func (w *Writer) Close() error { return w.close() }
 
 func (w *Writer) run() {
-	ticker := time.NewTicker(w.tick)
+	ticker, flushes := time.NewTicker(w.tick), time.NewTicker(w.tick/flushesATick)
 	defer ticker.Stop()
+	defer flushes.Stop()
 	for ticks := 1; ; {
 		select {
 		case <-w.wake:
-			if w.writeFault == nil {
-				w.writeFault = w.flush()
-			}
+			w.flushUnlessFailing()
+		case <-flushes.C:
+			w.flushUnlessFailing()
 		case result := <-w.syncing:
 			w.synced(result)
 		case <-ticker.C:
@@ -185,6 +183,12 @@ func (w *Writer) run() {
 			w.stopped <- w.finish()
 			return
 		}
+	}
+}
+
+func (w *Writer) flushUnlessFailing() {
+	if w.writeFault == nil {
+		w.writeFault = w.flush()
 	}
 }
 

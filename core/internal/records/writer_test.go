@@ -49,8 +49,16 @@ func TestEachDayHasItsFile(t *testing.T) {
 	same(t, idsIn(t, filepath.Join(r.Dir, "calls-20301225T120000.000Z.jsonl")), []int{1, 2})
 	same(t, idsIn(t, filepath.Join(r.Dir, "calls-20301226T000000.000Z.jsonl")), []int{3})
 	holds(t, r.path(), nil)
-	id, found := newRig(t, Options{Dir: r.Dir}).LastID()
-	same(t, found && id == 3, true)
+	same(t, idsBackwards(t, newRig(t, Options{Dir: r.Dir}).Writer), []int{3, 2, 1})
+}
+
+func idsBackwards(t *testing.T, w *Writer) []int {
+	ids := []int{}
+	must(t, w.Backwards(func(id policy.CallID, _ time.Time) bool {
+		ids = append(ids, int(id))
+		return true
+	}))
+	return ids
 }
 
 func TestOpenMendsALineTornAnywhere(t *testing.T) {
@@ -60,9 +68,7 @@ func TestOpenMendsALineTornAnywhere(t *testing.T) {
 			dir, count := t.TempDir(), size/(len(whole)/2)
 			must(t, os.WriteFile(filepath.Join(dir, FileName), append(whole[:size:size], torn...), 0o600))
 			r := newRig(t, Options{Dir: dir})
-			id, found := r.LastID()
-			same(t, id, policy.CallID(count))
-			same(t, found, count > 0)
+			same(t, idsBackwards(t, r.Writer), []int{2, 1}[2-count:])
 			r.submit(count+1, 3)
 			must(t, r.Close())
 			holds(t, r.path(), linesOf(1, 3))
