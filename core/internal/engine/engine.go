@@ -77,7 +77,7 @@ type Engine struct {
 	tap          Tap
 	watching     *watching
 	hooks        *decide.Hooks
-	asked, spare []*decide.Job
+	asked, spare []*decide.Job // not yet given out; memory for the next such
 	// spareProcessor says that other goroutines can run while the loop keeps its thread.
 	spareProcessor bool
 	load           loadMeter
@@ -104,7 +104,7 @@ func Start(c *config.Config, o Options) (*Engine, error) {
 		return nil, err
 	}
 	e.commands, e.decided = newMailbox[func()](e.network.Wake), newMailbox[*decide.Job](e.network.Wake)
-	if e.plan, err = loadPlan(c, e.log, e.trunks.state); err != nil {
+	if e.plan, err = e.loadPlan(c); err != nil {
 		e.network.Close()
 		return nil, err
 	}
@@ -225,33 +225,4 @@ func (e *Engine) release() error {
 	e.plan.close()
 	closePlugins(e.retiring)
 	return e.closeJournal()
-}
-
-// wire is the engine as the exchange's mtp.Sender.
-type wire Engine
-
-func (w *wire) Send(service mtp.Service, destination mtp.PointCode, selection uint8, payload []byte) {
-	if w.tap != nil {
-		w.tap(true, destination, service, payload)
-	}
-	if destination.Internal() {
-		if service == mtp.ISUP {
-			w.sip.Send(destination, payload)
-		}
-		return
-	}
-	w.network.Send(service, destination, selection, payload)
-}
-
-// user is the exchange as the network sees it.
-type user struct {
-	*exchange.Exchange
-	engine *Engine
-}
-
-func (u *user) Transfer(service mtp.Service, origin mtp.PointCode, payload []byte) {
-	if tap := u.engine.tap; tap != nil {
-		tap(false, origin, service, payload)
-	}
-	u.Exchange.Transfer(service, origin, payload)
 }

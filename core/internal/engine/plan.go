@@ -19,28 +19,29 @@ type plan struct {
 	hooks    decide.Hooks
 }
 
-func loadPlan(c *config.Config, log *slog.Logger, trunkState func(string) policy.TrunkState) (*plan, error) {
-	return loadPlanWith(c, scripting.Options{TrunkState: trunkState, Log: log})
+func (e *Engine) loadPlan(c *config.Config) (*plan, error) {
+	return loadPlan(c, scripting.Options{TrunkState: e.trunks.state, Log: e.log})
 }
 
 // LoadHooks loads what a running exchange would, for use without one. The
 // configuration fills in the options that it has a say in.
 func LoadHooks(c *config.Config, options scripting.Options) (hooks *decide.Hooks, closeHooks func(), err error) {
-	p, err := loadPlanWith(c, options)
+	p, err := loadPlan(c, options)
 	if err != nil {
 		return nil, nil, err
 	}
 	return &p.hooks, p.close, nil
 }
 
-func loadPlanWith(c *config.Config, options scripting.Options) (*plan, error) {
+func loadPlan(c *config.Config, options scripting.Options) (*plan, error) {
 	options.Script, options.Budget, options.Trunks = c.Script, c.Budget, []string{}
 	for _, t := range c.Exchange.Trunks {
 		options.Trunks = append(options.Trunks, t.Name)
 	}
+	options.Log = cmp.Or(options.Log, slog.Default())
 	p := &plan{}
 	var err error
-	if options.Plugins, err = p.startPlugins(c, cmp.Or(options.Log, slog.Default())); err == nil && c.Script != "" {
+	if options.Plugins, err = p.startPlugins(c, options.Log); err == nil && c.Script != "" {
 		err = p.loadDialplan(options)
 	}
 	if err != nil {
@@ -59,7 +60,7 @@ func (p *plan) loadDialplan(options scripting.Options) (err error) {
 		switch {
 		case !p.dialplan.Defines(hook):
 		case p.hooks.Defines(hook):
-			cmp.Or(options.Log, slog.Default()).Warn("the dialplan's hook never runs, since [hooks] gives it to a plugin", "hook", hook.String())
+			options.Log.Warn("the dialplan's hook never runs, since [hooks] gives it to a plugin", "hook", hook.String())
 		default:
 			p.hooks[hook] = p.dialplan
 		}
@@ -83,7 +84,7 @@ func (p *plan) close() {
 
 // Check loads what a configuration names, and opens no link.
 func Check(c *config.Config, log *slog.Logger) error {
-	p, err := loadPlan(c, log, nil)
+	p, err := loadPlan(c, scripting.Options{Log: log})
 	if err == nil {
 		p.close()
 	}

@@ -21,7 +21,7 @@ func (e *Engine) Reload(next *config.Config) (needRestart []string, err error) {
 	e.changing.Lock()
 	defer e.changing.Unlock()
 	needRestart = keepFixed(e.config, next)
-	p, err := loadPlan(next, e.log, e.trunks.state)
+	p, err := e.loadPlan(next)
 	if err != nil {
 		return nil, err
 	}

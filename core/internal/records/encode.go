@@ -11,8 +11,8 @@ import (
 // Version is that of the JSON that is written.
 const Version = 1
 
-// TimeLayout is RFC 3339 at a fixed width, so that times sort as text.
-const TimeLayout = "2006-01-02T15:04:05.000Z"
+// timeLayout is RFC 3339 at a fixed width, so that times sort as text.
+const timeLayout = "2006-01-02T15:04:05.000Z"
 
 var (
 	natures       = quoted(isup.Natures)

@@ -40,10 +40,10 @@ type Attempt struct {
 	Cause   int    `json:"cause"`
 }
 
-// Time is written in TimeLayout.
+// Time is written in timeLayout.
 type Time struct{ time.Time }
 
-func (t Time) String() string { return t.UTC().Format(TimeLayout) }
+func (t Time) String() string { return t.UTC().Format(timeLayout) }
 
 // MarshalJSON implements json.Marshaler.
 func (t Time) MarshalJSON() ([]byte, error) { return []byte(`"` + t.String() + `"`), nil }

@@ -2,13 +2,11 @@ package engine
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"maps"
 	"path/filepath"
 	"slices"
-	"time"
 
 	"github.com/softswitch/softswitch/core/internal/alarm"
 	"github.com/softswitch/softswitch/core/internal/call"
@@ -26,7 +24,7 @@ type Records interface {
 
 // openJournal takes up what the last run left. It comes before any link is opened.
 func (e *Engine) openJournal(c *config.Config, records Records) error {
-	store, err := journal.OpenFiles(filepath.Join(c.DataDir, "journal"), cmp.Or(c.JournalSync, time.Second))
+	store, err := journal.OpenFiles(filepath.Join(c.DataDir, "journal"), c.JournalSync)
 	if err != nil {
 		return err
 	}
