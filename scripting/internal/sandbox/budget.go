@@ -58,8 +58,8 @@ func (m *Machine) reserve(l *lua.LState, size int) {
 }
 
 func checkSize(l *lua.LState, size int) {
-	if size > MaxString {
-		l.RaiseError("a string may have at most %d bytes", MaxString)
+	if size > maxString {
+		l.RaiseError("a string may have at most %d bytes", maxString)
 	}
 }
 

@@ -16,9 +16,9 @@ import (
 
 // The limits of a script.
 const (
-	MaxString = 1 << 20   // bytes in one string
+	maxString = 1 << 20   // bytes in one string
 	MaxMemory = 128 << 20 // bytes that it holds, by the estimate of census
-	MaxDepth  = 200       // nested function calls
+	maxDepth  = 200       // nested function calls
 	maxNested = 20        // nested protected calls, each of which has a thread
 	maxValues = 8000      // results of one function
 	maxIdle   = 64        // threads kept for reuse
@@ -46,7 +46,7 @@ type Machine struct {
 // New makes a machine with the safe part of the standard library.
 func New() *Machine {
 	root := lua.NewState(lua.Options{
-		SkipOpenLibs: true, CallStackSize: MaxDepth,
+		SkipOpenLibs: true, CallStackSize: maxDepth,
 		RegistrySize: 256, RegistryGrowStep: 1024, RegistryMaxSize: 4 * maxValues,
 	})
 	m := &Machine{root: root, Globals: root.G.Global, threads: map[*lua.LState]struct{}{}, kept: NewTable(0, 0)}
@@ -185,7 +185,7 @@ func describe(failed *lua.LState, thrown lua.LValue) error {
 func Where(l *lua.LState) (position string) {
 	// A frame that overflowed the stack has no line yet, and gopher-lua panics.
 	defer func() { _ = recover() }()
-	for level := range MaxDepth {
+	for level := range maxDepth {
 		if position = l.Where(level); !strings.HasPrefix(position, "[G]") {
 			return position
 		}

@@ -143,34 +143,20 @@ func (c *census) addHeld(bytes int, tables []*lua.LTable) {
 // addStack reads the registers directly: the debug interface hides variable
 // arguments and the frames behind a tail call.
 func (c *census) addStack(thread *lua.LState) {
-	registers := reflect.ValueOf(thread).Elem().FieldByName("reg").Elem().FieldByName("array")
-	for _, value := range values(registers) {
+	for _, value := range threadRegisters.of(thread) {
 		c.add(value)
 	}
-}
-
-// values reads one of gopher-lua's unexported slices.
-func values(field reflect.Value) []lua.LValue {
-	return unsafe.Slice((*lua.LValue)(field.UnsafePointer()), field.Len())
-}
-
-var arrayField, keysField = tableField("array"), tableField("keys")
-
-func tableField(name string) int {
-	field, _ := reflect.TypeFor[lua.LTable]().FieldByName(name)
-	return field.Index[0]
 }
 
 // addTable also mends a leak: gopher-lua remembers every key that a table ever
 // had, so a table of recent callers would grow for ever.
 func (c *census) addTable(t *lua.LTable, compact, parked bool) {
-	fields := reflect.ValueOf(t).Elem()
-	c.bytes += slotBytes * fields.Field(arrayField).Cap()
+	items, keys := tableItems.of(t), tableKeys.of(t)
+	c.bytes += slotBytes * cap(items)
 	c.add(t.Metatable)
-	for _, item := range values(fields.Field(arrayField)) {
+	for _, item := range items {
 		c.add(item)
 	}
-	keys := values(fields.Field(keysField))
 	if len(keys) > 0 {
 		c.bytes += hashBytes
 	}

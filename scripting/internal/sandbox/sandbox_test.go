@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 	"os"
 	"os/exec"
-	"reflect"
 	"runtime"
 	"strings"
 	"testing"
@@ -253,7 +252,7 @@ func TestRemovedKeysAreFreed(t *testing.T) {
 	}
 	m.untidy = true
 	m.Tidy()
-	if keys := reflect.ValueOf(m.Globals.RawGetString("t")).Elem().Field(keysField).Len(); keys != 1 {
+	if keys := len(tableKeys.of(m.Globals.RawGetString("t").(*lua.LTable))); keys != 1 {
 		t.Errorf("the table remembers %d keys", keys)
 	}
 	if got, err := run(m, time.Minute, "return t[1] .. t.kept .. t.other"); got != "123" {

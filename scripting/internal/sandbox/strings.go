@@ -96,8 +96,8 @@ func char(l *lua.LState) int {
 }
 
 func (m *Machine) rep(l *lua.LState) int {
-	text, count := checkText(l, 1), min(max(checkInt(l, 2), 0), MaxString+1)
-	m.reserve(l, int(min(int64(len(text))*int64(count), MaxString+1)))
+	text, count := checkText(l, 1), min(max(checkInt(l, 2), 0), maxString+1)
+	m.reserve(l, int(min(int64(len(text))*int64(count), maxString+1)))
 	return Return(l, lua.LString(strings.Repeat(text, count)))
 }
 
