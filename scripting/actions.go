@@ -23,12 +23,6 @@ type action struct {
 	madeAt    string // only with Options.Trace
 }
 
-type override struct {
-	target int
-	field  string
-	value  lua.LValue
-}
-
 type simpleAction struct {
 	verb        policy.Verb
 	cause       isup.Cause
@@ -36,23 +30,6 @@ type simpleAction struct {
 }
 
 var informations = []policy.Information{policy.CallingNumber, policy.CallingCategory, policy.Identification}
-
-func (a *action) resolve(c *policy.Call) (policy.Action, error) {
-	resolved := a.Action
-	if len(a.overrides) > 0 {
-		resolved.Targets = slices.Clone(a.Targets)
-	}
-	for _, o := range a.overrides {
-		target := &resolved.Targets[o.target]
-		if target.Call == nil {
-			target.Call = new(*c)
-		}
-		if err := setField(target.Call, o.field, o.value); err != nil {
-			return resolved, err
-		}
-	}
-	return resolved, nil
-}
 
 // Holds implements sandbox.Holder.
 func (a *action) Holds() (bytes int, tables []*lua.LTable) {
@@ -160,7 +137,7 @@ func (s *script) addTarget(a *action, target lua.LValue) error {
 			if value.Type() == lua.LTTable {
 				value = callFields[name].get(&trial) // a copy, which the script cannot edit
 			}
-			a.overrides = append(a.overrides, override{len(a.Targets), name, value})
+			a.overrides = append(a.overrides, override{target: len(a.Targets), field: name, value: value})
 		}
 		target = t.RawGetString("trunk")
 	}

@@ -90,17 +90,6 @@ var callFields = map[string]field{
 // callMembers lists all that a call has.
 var callMembers = append(slices.Sorted(maps.Keys(callFields)), "vars", "param", "set_param")
 
-// assign stores a value that was read without error, and else leaves the old
-// one, since the script may catch the error and go on.
-func assign[T any](place *T) func(T, error) error {
-	return func(value T, err error) error {
-		if err == nil {
-			*place = value
-		}
-		return err
-	}
-}
-
 func codedField[T ~uint8](names isup.Names[T], place func(*policy.Call) *T) field {
 	return field{
 		get:    func(c *policy.Call) lua.LValue { return codedValue(*place(c), names) },

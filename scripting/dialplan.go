@@ -35,7 +35,8 @@ type Options struct {
 	// Log takes the script's messages; nil means the default logger.
 	Log *slog.Logger
 	// Trace, if set, is given the "file:line" behind each hook's answer: where its
-	// action was made, or else where the hook starts. It slows the hooks.
+	// action was made, or else where the hook starts. It slows the hooks, and
+	// the limit on logging then applies to each one alone.
 	Trace func(position string)
 }
 

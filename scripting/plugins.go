@@ -121,6 +121,6 @@ func (s *script) answerValue(q *policy.Question) lua.LValue {
 	case slices.Contains(crankbackVerbs, answer.Action.Verb):
 		return lua.LString(answer.Action.Verb.String())
 	default:
-		return s.wrapAction(action{Action: answer.Action})
+		return s.wrapAction(unresolve(answer.Action, &q.Call))
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/softswitch/softswitch/core/isup"
 	"github.com/softswitch/softswitch/core/policy"
 )
 
@@ -160,5 +161,68 @@ func TestFileLevelLocalsAreShared(t *testing.T) {
 	group.Wait()
 	if got := decide(t, d, question(policy.HookRoute, "1")).Call.Vars["n"]; got != policy.Number(401) {
 		t.Errorf("got %v", got)
+	}
+}
+
+// A plugin gives a target as a whole call. Only its differences may last, or a
+// later edit is lost, and an action that is kept sends an earlier call's numbers.
+func TestAPluginsTargetKeepsOnlyItsOwnEdits(t *testing.T) {
+	edit := func(c *policy.Call) {
+		c.CalledNature, c.Hops, c.TransitNetworks = isup.NatureInternational, 9, nil
+		if err := errors.Join(c.SetParam(0xfe, []byte{1}), c.SetParam(0xfd, nil), c.SetParam(0xfc, []byte{})); err != nil {
+			t.Error(err)
+		}
+	}
+	d := mustLoad(t, withPlugin(t, &fakePlugin{decide: func(q *policy.Question) {
+		target := policy.Target{Trunk: "east", Call: new(q.Call)}
+		edit(target.Call)
+		q.Answer = policy.Answer{Decided: true, Action: policy.Action{Verb: policy.VerbDial, Targets: []policy.Target{target}}}
+	}}, `local kept
+		function route(call)
+		  call:set_param(0xfd, "x")
+		  kept = kept or assert(plugins.db:route(call))
+		  call.presentation = "restricted"
+		  call:set_param(0xfb, call.called)
+		  return kept
+		end`))
+	for _, called := range []string{"1", "2"} {
+		q := decide(t, d, question(policy.HookRoute, called))
+		if q.Err != nil {
+			t.Fatal(q.Err)
+		}
+		want := q.Call
+		edit(&want)
+		if got := q.Answer.Action.Targets[0].Call; !reflect.DeepEqual(got, &want) {
+			t.Errorf("got %+v, want %+v", got, want)
+		}
+	}
+}
+
+// The exchange decides on more than one goroutine, and closes a dialplan that is in use.
+func TestDecideAndCloseAtOnce(t *testing.T) {
+	for _, plugins := range []map[string]Plugin{nil, {"db": &fakePlugin{}}} {
+		o := folder(t, `function route(call)
+			local called = call.called
+			for _, db in pairs(plugins) do called = db:lookup{ n = called }.n end
+			call.calling = called
+			return dial("east") end`)
+		o.Plugins = plugins
+		d := mustLoad(t, o)
+		var group sync.WaitGroup
+		for g := range 4 {
+			group.Go(func() {
+				for i := range 100 {
+					if q := decide(t, d, question(policy.HookRoute, fmt.Sprint(100*g+i))); q.Err != nil || q.Call.Calling != q.Call.Called {
+						t.Errorf("%s: got %q, %v", q.Call.Called, q.Call.Calling, q.Err)
+					}
+					if i == 50 {
+						d.Close()
+					}
+				}
+			})
+		}
+		if group.Wait(); len(d.idle)+d.parked > 0 {
+			t.Errorf("%d goroutines are idle and %d parked", len(d.idle), d.parked)
+		}
 	}
 }
