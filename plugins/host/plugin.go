@@ -1,6 +1,6 @@
 // Package host runs plugins for the exchange. It is public only so that the
-// core can import it: vendors use package plugins, and nothing here is promised
-// to them.
+// core can import it, and is for this project's own use: vendors want package
+// plugins.
 package host
 
 import (
@@ -35,7 +35,7 @@ type Config struct {
 type limits struct {
 	start, stop              time.Duration
 	ping, frozen             time.Duration // how often a process is asked for a sign of life, and how long it may take
-	stuck                    time.Duration // how long one that is alive may answer no request
+	stuck                    time.Duration // how long one that is alive may reply to no request, even late
 	firstRestart, maxRestart time.Duration
 	breakerRest              time.Duration
 	sink                     time.Duration

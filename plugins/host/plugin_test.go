@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"os"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
@@ -28,6 +29,9 @@ func TestMain(m *testing.M) {
 			case "0":
 				<-ctx.Done()
 				select {}
+			case "00":
+				<-ctx.Done()
+				return policy.Action{}, ctx.Err()
 			case "1":
 				panic("oops")
 			}
@@ -172,6 +176,50 @@ func TestTheBreakerOpensAndCloses(t *testing.T) {
 	if s := p.Status(); s.Breaker != "closed" || s.Timeouts < breakerRounds || s.PID != pid {
 		t.Errorf("%+v", s)
 	}
+}
+
+// A plugin whose database hangs, and that heeds its context, gives an error just
+// after each deadline.
+func TestAnErrorAfterTheDeadlineIsATimeout(t *testing.T) {
+	c, l := self(t), defaultLimits
+	c.Timeout, l.frozen, l.stuck, l.breakerRest = 100*time.Millisecond, time.Hour, time.Hour, time.Hour
+	p := run(t, c, l)
+	for range breakerRounds {
+		expect(t, <-route(p, "00"), "no answer in time")
+	}
+	expect(t, <-route(p, "2"), "not asked")
+}
+
+// The exchange asks from the goroutine that signals, so a process that has stopped
+// reading must hold up no one, and Close must finish each request once.
+func TestAskingNeverWaits(t *testing.T) {
+	l := defaultLimits
+	l.frozen, l.stop = time.Hour, 10*time.Millisecond
+	c := self(t)
+	c.Timeout = time.Hour
+	p := run(t, c, l)
+	signal(t, p.Status().PID, syscall.SIGSTOP)
+	const askers, each = 2, 150 // 18 MB, far more than the connection holds
+	large := policy.Table{"text": policy.Text(strings.Repeat("x", 30_000))}
+	var asked, finished atomic.Int64
+	ask := func() {
+		for range each {
+			q := &policy.Question{Hook: policy.HookRoute, Call: policy.Call{Vars: large}}
+			if p.Decide(q, func() { finished.Add(1) }) {
+				finished.Add(1)
+			}
+			p.Lookup(large, func(policy.Table, error) { finished.Add(1) })
+			asked.Add(2)
+		}
+	}
+	for range askers {
+		go ask()
+	}
+	await(t, "the askers", func() bool { return asked.Load() == 2*askers*each })
+	go ask()
+	p.Close()
+	const all = 2 * (askers + 1) * each
+	await(t, "every request", func() bool { return asked.Load() == all && finished.Load() == all && p.Status().InFlight == 0 })
 }
 
 func TestAFrozenOrStuckPluginIsReplaced(t *testing.T) {

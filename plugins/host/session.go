@@ -139,15 +139,22 @@ func (s *session) receive() error {
 		}
 		s.mu.Lock()
 		for _, reply := range batch.Replies {
-			answered = append(answered, s.pending[reply.Id])
-			delete(s.pending, reply.Id)
+			r := s.pending[reply.Id]
+			// A plugin that heeds its context fails just after the deadline, and often
+			// before the sweep. That is a timeout all the same, so the sweep gets it.
+			if _, failed := reply.Result.(*pb.Reply_Error); failed && r != nil && time.Now().After(r.deadline) {
+				r = nil
+			} else {
+				delete(s.pending, reply.Id)
+			}
+			answered = append(answered, r)
 		}
 		s.silentSince = time.Time{}
 		s.mu.Unlock()
 		for i, r := range answered {
 			if r != nil {
-				// Even an error is a success to the breaker: it cost no waiting, and
-				// calls to one bad number must not shut the others out.
+				// An error in time is a success to the breaker: it cost no waiting,
+				// and calls to one bad number must not shut the others out.
 				r.outcome(nil)
 				r.finish(batch.Replies[i], nil)
 			}
