@@ -39,12 +39,14 @@ func main() {
 // ported gives a number's routing number.
 type ported map[string]string
 
-var punctuation = strings.NewReplacer("+", "", " ", "", "-", "", "(", "", ")", "")
+var punctuation = strings.NewReplacer(" ", "", "-", "", "(", "", ")", "")
 
+// digits refuses a spreadsheet's 4E+11, and the optional zero of +44 (0)20.
 func digits(row textfile.Row, column string) (string, error) {
-	number := strings.ToUpper(punctuation.Replace(row.Get(column)))
-	if number == "" || isup.CheckDigits(number) != nil {
-		return "", fmt.Errorf("line %d: the column %s needs digits, and has %q", row.Line(), column, row.Get(column))
+	cell := row.Get(column)
+	number := strings.TrimPrefix(strings.ToUpper(punctuation.Replace(cell)), "+")
+	if number == "" || isup.CheckDigits(number) != nil || strings.LastIndex(cell, "(0)") > 0 {
+		return "", fmt.Errorf("line %d: the column %s needs digits as they are signalled, and has %q", row.Line(), column, cell)
 	}
 	return number, nil
 }

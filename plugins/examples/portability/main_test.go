@@ -30,7 +30,10 @@ func TestOnlyTheWholeNumberIsPorted(t *testing.T) {
 }
 
 func TestFaultsNameTheirLine(t *testing.T) {
-	for rows, want := range map[string]string{"1,x\n": "line 2: the column routing_number", "1,2\n1,3\n": "line 3: 1 is already ported"} {
+	for rows, want := range map[string]string{
+		"1,x\n": "line 2: the column routing_number", "1,2\n1,3\n": "line 3: 1 is already ported",
+		"4E+11,2\n": "line 2: the column number", "+44 (0)20,2\n": "line 2: the column number",
+	} {
 		if _, err := parse([]byte("number,routing_number\n" + rows)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: %v", rows, err)
 		}
