@@ -15,6 +15,7 @@ var usual = Fields{
 var skips = map[string]string{
 	"no_circuit": "it has no free circuit", "unavailable": "it is down", "congested": "it is congested",
 	"medium": "it cannot carry the medium", "isup_required": "it is plain SIP, and the call requires ISDN-UP",
+	"end_to_end": "the call needs end-to-end signalling, which it lacks", "unknown_trunk": "there is no such trunk",
 }
 
 // Explain tells the call's story in plain words.

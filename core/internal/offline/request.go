@@ -54,17 +54,17 @@ type Request struct {
 // Coded is a name or a number.
 type Coded string
 
-// UnmarshalJSON takes a string or a number.
+// UnmarshalJSON takes a string, a number or null.
 func (c *Coded) UnmarshalJSON(data []byte) error {
-	if data[0] != '"' {
+	if data[0] != '"' && string(data) != "null" {
 		*c = Coded(data)
 		return nil
 	}
 	return json.Unmarshal(data, (*string)(c))
 }
 
-// ReadRequest reads a request from a table that has its JSON names.
-func ReadRequest(table policy.Table) (r Request, err error) {
+// readRequest reads a request from a table that has its JSON names.
+func readRequest(table policy.Table) (r Request, err error) {
 	known := jsonNames[Request]()
 	for _, name := range slices.Sorted(maps.Keys(table)) {
 		if !slices.Contains(known, name) {

@@ -5,12 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/softswitch/softswitch/core/internal/call"
-	"github.com/softswitch/softswitch/core/internal/decide"
-	"github.com/softswitch/softswitch/core/internal/exchange"
-	"github.com/softswitch/softswitch/core/internal/mtp"
 	"github.com/softswitch/softswitch/core/isup"
-	"github.com/softswitch/softswitch/core/policy"
 )
 
 // maxStages bounds the exchanges that are kept, one for each set of trunks out of use.
@@ -35,17 +30,6 @@ type Fate struct {
 	Errors        []string
 }
 
-// stage is an exchange that serves call after call, since making one and
-// resetting its circuits costs far more than a call.
-type stage struct {
-	x     *exchange.Exchange
-	trial *trial
-}
-
-func (s *stage) Send(service mtp.Service, to mtp.PointCode, selection uint8, payload []byte) {
-	s.trial.Send(service, to, selection, payload)
-}
-
 // Rerun is Try for many calls: it is much quicker, and explains nothing.
 func (p *Plan) Rerun(c *Past) (Fate, error) {
 	s, err := c.script()
@@ -64,12 +48,9 @@ func (p *Plan) Rerun(c *Past) (Fate, error) {
 		return Fate{}, err
 	}
 	began := t.x.Clock.Elapsed()
-	t.x.Clock.SetNow(c.At)
 	p.trial = t
 	defer func() { p.trial = nil }()
-	t.setLevel(0)
-	t.receive(t.caller, t.iam)
-	t.run()
+	t.place(c.At, 0)
 
 	outcome := t.result.Outcome
 	fate := Fate{Answered: outcome == "answered", Cause: isup.Cause(t.result.CauseCode), Errors: t.result.Errors}
@@ -103,28 +84,11 @@ func (p *Plan) enter(t *trial, r *Request) (key string, err error) {
 		}
 	}
 	if s := p.stages[key]; s != nil {
-		if from := s.x.Circuits.Trunk(r.From); from != nil {
-			s.trial, t.x, t.caller = t, s.x, address{from.PointCode, from.Circuits[0]}
-			if r.CIC == nil {
-				return key, nil
-			}
-			if _, found := slices.BinarySearch(from.Circuits, isup.CIC(*r.CIC)); found {
-				t.caller.cic = isup.CIC(*r.CIC)
-				return key, nil
-			}
-		}
+		s.trial, t.x = t, s.x
+		return key, t.findCaller(r)
 	}
-	s := &stage{trial: t}
-	s.x = exchange.New(exchange.Options{Settings: p.config.Exchange, Start: p.time, Network: s, Options: call.Options{
-		Defines: p.hooks.Defines,
-		Ask:     func(j *decide.Job) { s.trial.jobs = append(s.trial.jobs, j) },
-		Ended:   func(r *call.Record) { s.trial.record = new(*r) },
-		Failed: func(_ policy.CallID, err error) {
-			s.trial.result.Errors = append(s.trial.result.Errors, err.Error())
-		},
-	}})
-	t.x = s.x
-	if err := t.arrange(r); err != nil {
+	s, err := p.newStage(t, r)
+	if err != nil {
 		return key, err
 	}
 	if p.stages == nil || len(p.stages) >= maxStages {

@@ -36,7 +36,7 @@ func (b *bench) Reset() error {
 }
 
 func (b *bench) Try(call policy.Table) ([]byte, string, error) {
-	request, err := ReadRequest(call)
+	request, err := readRequest(call)
 	if err != nil {
 		return nil, "", err
 	}

@@ -1,20 +1,15 @@
 package offline
 
 import (
-	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/softswitch/softswitch/core/internal/call"
-	"github.com/softswitch/softswitch/core/internal/circuit"
 	"github.com/softswitch/softswitch/core/internal/decide"
 	"github.com/softswitch/softswitch/core/internal/exchange"
 	"github.com/softswitch/softswitch/core/internal/mtp"
-	"github.com/softswitch/softswitch/core/internal/timer"
 	"github.com/softswitch/softswitch/core/isup"
 	"github.com/softswitch/softswitch/core/policy"
-	"github.com/softswitch/softswitch/core/suggest"
 )
 
 const (
@@ -65,86 +60,23 @@ func (p *Plan) Try(r Request) (*Result, error) {
 		p.time = at
 	}
 	t := &trial{script: s, plan: p, result: Result{Tried: []string{}, Hooks: []Step{}, Attempts: []Attempt{}, Errors: []string{}}}
-	t.x = exchange.New(exchange.Options{Settings: p.config.Exchange, Start: p.time, Network: t, Options: call.Options{
-		Defines: p.hooks.Defines,
-		Ask:     func(j *decide.Job) { t.jobs = append(t.jobs, j) },
-		Ended:   func(r *call.Record) { t.record = new(*r) },
-		Failed:  func(_ policy.CallID, err error) { t.result.Errors = append(t.result.Errors, err.Error()) },
-	}})
-	if err := t.arrange(&r); err != nil {
+	if _, err := p.newStage(t, &r); err != nil {
 		return nil, err
 	}
-	t.x.Clock.SetNow(p.time)
 	p.log.take()
 	p.trial = t
 	defer func() { p.trial = nil }()
-	t.setLevel(r.Load)
-	t.receive(t.caller, t.iam)
-	t.run()
+	t.place(p.time, r.Load)
 	t.finish()
 	return &t.result, nil
 }
 
-func (t *trial) trunks(f *faults, field string, names ...string) (found []*circuit.Trunk) {
-	for _, name := range names {
-		if trunk := t.x.Circuits.Trunk(name); trunk != nil {
-			found = append(found, trunk)
-			continue
-		}
-		var known []string
-		for _, trunk := range t.x.Circuits.Trunks {
-			known = append(known, trunk.Name)
-		}
-		f.note(field, fmt.Errorf("there is no trunk %q%s", name, suggest.Hint(name, known)))
-	}
-	return found
-}
-
-// arrange brings the situation about by the events that would cause it.
-func (t *trial) arrange(r *Request) error {
-	if r.From == "" {
-		return errors.New("from: name the trunk that the call comes in on")
-	}
-	var f faults
-	from, full := t.trunks(&f, "from", r.From), t.trunks(&f, "full", r.Full...)
-	down, congested := t.trunks(&f, "down", r.Down...), t.trunks(&f, "congested", r.Congested...)
-	if f != nil {
-		return errors.Join(f...)
-	}
-	t.caller = address{from[0].PointCode, from[0].Circuits[0]}
-	if r.CIC != nil {
-		if t.caller.cic = isup.CIC(*r.CIC); int(t.caller.cic) != *r.CIC || !slices.Contains(from[0].Circuits, t.caller.cic) {
-			return fmt.Errorf("cic: trunk %s has no circuit %d", r.From, *r.CIC)
-		}
-	}
-	for _, trunk := range t.x.Circuits.Trunks {
-		t.x.Resume(trunk.PointCode)
-	}
-	for t.hear() {
-	}
-	for _, trunk := range full {
-		for _, cic := range trunk.Circuits {
-			if at := (address{trunk.PointCode, cic}); at != t.caller {
-				t.receive(at, isup.New(isup.BLO))
-			}
-		}
-	}
-	for _, trunk := range down {
-		if trunk.PointCode == t.caller.neighbour {
-			return fmt.Errorf("down: no call can come from %s while %s is down", r.From, trunk.Name)
-		}
-		t.x.Pause(trunk.PointCode)
-	}
-	// Each indication, once T29 has run out, holds back another quarter (2.11.2).
-	for i := 0; i < 4 && len(congested) > 0; i++ {
-		var wait time.Duration
-		for _, trunk := range congested {
-			t.x.Congested(trunk.PointCode)
-			wait = max(wait, trunk.Timers[timer.T29])
-		}
-		t.x.Advance(t.x.Clock.Elapsed() + wait + 2*timer.Tick)
-	}
-	return nil
+// place makes the call, at a time and a measured load level, and follows it to its outcome.
+func (t *trial) place(at time.Time, level int) {
+	t.x.Clock.SetNow(at)
+	t.setLevel(level)
+	t.receive(t.caller, t.iam)
+	t.run()
 }
 
 func (t *trial) setLevel(measured int) {
@@ -210,13 +142,6 @@ func (t *trial) Defines(hook policy.Hook) bool {
 
 // Decide passes a question to the plan.
 func (t *trial) Decide(q *policy.Question, done func()) bool { return t.plan.hooks.Decide(q, done) }
-
-// Send takes a message from the exchange.
-func (t *trial) Send(service mtp.Service, to mtp.PointCode, _ uint8, payload []byte) {
-	if cic, m, err := isup.Parse(payload); err == nil && service == mtp.ISUP {
-		t.sent = append(t.sent, signal{address{to, cic}, m.Clone()})
-	}
-}
 
 func (t *trial) receive(from address, m isup.Message) {
 	payload, err := m.Append(nil, from.cic)
