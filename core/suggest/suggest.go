@@ -1,4 +1,6 @@
-// Package suggest finds the name that a misspelt one was meant to be.
+// Package suggest finds the name that a misspelt one was meant to be. It is
+// public only because the command, the core and the Lua runtime all use it, and
+// is for this project's own use.
 package suggest
 
 import (

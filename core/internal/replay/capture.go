@@ -182,12 +182,12 @@ func (p *pairing) fromCaller(c *captured, m isup.Message) {
 
 func (p *pairing) toCaller(c *captured, m isup.Message) {
 	cause, _ := m.Cause()
-	var was Route
+	var was destination
 	switch kind := m.Type(); {
 	case kind == isup.REL, kind == isup.ACM && cause != 0:
-		was = Route{Kind: "refused", Cause: int(cause)}
+		was = destination{Kind: "refused", Cause: int(cause)}
 	case kind == isup.ACM, kind == isup.CON, kind == isup.ANM:
-		was = Route{Kind: "local"}
+		was = destination{Kind: "local"}
 	default:
 		return
 	}
@@ -218,7 +218,7 @@ func (p *pairing) sent(at end, iam isup.Message) {
 	}
 	p.unpair(best)
 	delete(best.Refusals, trunk)
-	best.out, best.was = at, Route{Kind: "trunk", Trunk: trunk, Called: called}
+	best.out, best.was = at, destination{Kind: "trunk", Trunk: trunk, Called: called}
 	p.outgoing[at], p.onward = best, true
 }
 

@@ -30,7 +30,7 @@ func (s *session) records(entries iter.Seq2[*records.Entry, error]) error {
 // recorded makes each trunk fail the call as it did then, so that an overflow is
 // not mistaken for a change.
 func recorded(e *records.Entry) *past {
-	p := &past{id: e.ID, was: Route{Kind: "refused", Cause: e.Cause}}
+	p := &past{id: e.ID, was: destination{Kind: "refused", Cause: e.Cause}}
 	p.At = e.SetupAt.Time
 	p.Request = offline.Request{
 		From: records.Value(e.FromTrunk), CIC: e.FromCIC, Called: e.Called, CalledNature: offline.Coded(e.CalledNature),
@@ -39,7 +39,7 @@ func recorded(e *records.Entry) *past {
 	}
 	switch {
 	case e.AnswerAt != nil:
-		p.was = Route{Kind: "local"}
+		p.was = destination{Kind: "local"}
 	case e.ReleasedBy == string(call.ByCaller): // before a decision, or while a local line rang
 		p.was = unknown
 	}
@@ -59,11 +59,11 @@ func recorded(e *records.Entry) *past {
 			delete(p.Refusals, a.Trunk)
 		}
 		if a.CIC != nil {
-			p.was = Route{Kind: "trunk", Trunk: a.Trunk, Called: a.Called}
+			p.was = destination{Kind: "trunk", Trunk: a.Trunk, Called: a.Called}
 		}
 	}
 	if e.ToTrunk != nil && len(e.Attempts) == 0 {
-		p.was = Route{Kind: "trunk", Trunk: *e.ToTrunk, Called: e.Called}
+		p.was = destination{Kind: "trunk", Trunk: *e.ToTrunk, Called: e.Called}
 	}
 	return p
 }

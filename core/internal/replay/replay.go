@@ -29,8 +29,8 @@ type Options struct {
 	Warn func(string)
 }
 
-// Route is where a call ends up.
-type Route struct {
+// destination is where a call ends up.
+type destination struct {
 	// Kind is trunk, local (this exchange answers), refused or unknown.
 	Kind   string `json:"kind"`
 	Trunk  string `json:"trunk,omitempty"`
@@ -38,27 +38,27 @@ type Route struct {
 	Cause  int    `json:"cause,omitempty"`  // of a refusal
 }
 
-var unknown = Route{Kind: "unknown"}
+var unknown = destination{Kind: "unknown"}
 
-func routeOf(f offline.Fate) Route {
+func destinationOf(f offline.Fate) destination {
 	switch {
 	case f.Trunk != "":
-		return Route{Kind: "trunk", Trunk: f.Trunk, Called: f.Called}
+		return destination{Kind: "trunk", Trunk: f.Trunk, Called: f.Called}
 	case f.Answered:
-		return Route{Kind: "local"}
+		return destination{Kind: "local"}
 	}
-	return Route{Kind: "refused", Cause: int(f.Cause)}
+	return destination{Kind: "refused", Cause: int(f.Cause)}
 }
 
-// Call is a call that has been routed again.
-type Call struct {
+// comparison is a call that has been routed again.
+type comparison struct {
 	ID      string       `json:"id"` // of its record, or the frame of its IAM
 	SetupAt records.Time `json:"setup_at"`
 	From    string       `json:"from_trunk"`
 	Calling string       `json:"calling"`
 	Called  string       `json:"called"`
-	Was     Route        `json:"was"`
-	Now     Route        `json:"now"`
+	Was     destination  `json:"was"`
+	Now     destination  `json:"now"`
 	Changed bool         `json:"changed"`
 	Errors  []string     `json:"errors,omitempty"` // of the hooks
 }
@@ -67,21 +67,21 @@ type Call struct {
 type past struct {
 	offline.Past
 	id  string
-	was Route
+	was destination
 }
 
 type session struct {
 	Options
 	plan, against *offline.Plan
-	each          func(*Call) error
-	summary       *Summary
+	each          func(*comparison) error
+	summary       *totals
 	damage        records.Damage
 }
 
-// Run gives each the calls of record files, folders of them and captures. A damaged
+// run gives each the calls of record files, folders of them and captures. A damaged
 // file gives the calls that it can, a summary of them, and an error.
-func Run(paths []string, o Options, each func(*Call) error) (summary *Summary, err error) {
-	s := &session{Options: o, each: each, summary: newSummary(), damage: records.Damage{Warn: o.Warn}}
+func run(paths []string, o Options, each func(*comparison) error) (summary *totals, err error) {
+	s := &session{Options: o, each: each, summary: newTotals(), damage: records.Damage{Warn: o.Warn}}
 	if o.From != "" && findTrunk(o.Config, o.From) == nil {
 		return nil, fmt.Errorf("%s has no trunk %q", o.Config.Path, o.From)
 	}
@@ -173,18 +173,18 @@ func (s *session) route(p *past) error {
 	if err == nil && s.against != nil {
 		var before offline.Fate
 		before, err = rerun(s.against, s.Against, p.Past)
-		p.was = routeOf(before)
+		p.was = destinationOf(before)
 	}
 	if err != nil {
 		s.summary.skip(err.Error())
 		return nil
 	}
-	c := &Call{
+	c := &comparison{
 		ID: p.id, SetupAt: records.Time{Time: p.At}, From: p.From, Calling: p.Calling, Called: p.Called,
-		Was: p.was, Now: routeOf(fate), Errors: fate.Errors,
+		Was: p.was, Now: destinationOf(fate), Errors: fate.Errors,
 	}
 	// Load control gives this cause too, and the load of the moment is not recorded.
-	if s.against == nil && c.Was != c.Now && c.Was == (Route{Kind: "refused", Cause: int(isup.CauseSwitchingCongestion)}) {
+	if s.against == nil && c.Was != c.Now && c.Was == (destination{Kind: "refused", Cause: int(isup.CauseSwitchingCongestion)}) {
 		c.Was = unknown
 	}
 	c.Changed = c.Was != unknown && c.Was != c.Now

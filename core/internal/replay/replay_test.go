@@ -83,10 +83,10 @@ var history = record("500001", "", "east 1 500001 answered 16") +
 	record("600000", `,"answer_at":"2030-12-25T12:00:01Z"`) + record("700000", `,"cause":1,"from_cic":4000`) + record("50", `,"cause":28`)
 
 // routes gives each call as "CALLED: WAS > NOW", with a star if it changed.
-func routes(t *testing.T, o Options, file string) (lines []string, summary *Summary) {
+func routes(t *testing.T, o Options, file string) (lines []string, summary *totals) {
 	t.Helper()
 	o.Warn = func(text string) { t.Error(text) }
-	summary, err := Run([]string{save(t, file)}, o, func(c *Call) error {
+	summary, err := run([]string{save(t, file)}, o, func(c *comparison) error {
 		line := fmt.Sprintf("%s: %s > %s", c.Called, c.Was.text(c.Called), c.Now.text(c.Called))
 		if c.Changed {
 			line += " *"
@@ -218,7 +218,7 @@ func TestBadFilesAreNamedAndTheRestIsReported(t *testing.T) {
 		if err := Report([]string{save(t, c.file)}, o, true, true, &out); err == nil || !strings.Contains(err.Error(), c.fault) {
 			t.Errorf("got %v, want %q", err, c.fault)
 		}
-		var calls []Call
+		var calls []comparison
 		if c.calls > 0 {
 			must(t, json.Unmarshal(out.Bytes(), &calls))
 		}

@@ -21,16 +21,16 @@ const (
 	pageRows = 1000 // that a table holds in memory to align its columns
 )
 
-// Summary counts the calls.
-type Summary struct {
+// totals counts the calls.
+type totals struct {
 	Calls, Changed, Unknown int
 	Moves                   map[string]int // "east -> south"
 	Skipped                 map[string]int // by reason; these are not in Calls
 	Errors                  map[string]int
 }
 
-func newSummary() *Summary {
-	return &Summary{Moves: map[string]int{}, Skipped: map[string]int{}, Errors: map[string]int{}}
+func newTotals() *totals {
+	return &totals{Moves: map[string]int{}, Skipped: map[string]int{}, Errors: map[string]int{}}
 }
 
 func tally(counts map[string]int, kind string) {
@@ -40,9 +40,9 @@ func tally(counts map[string]int, kind string) {
 	counts[kind]++
 }
 
-func (s *Summary) skip(reason string) { tally(s.Skipped, reason) }
+func (s *totals) skip(reason string) { tally(s.Skipped, reason) }
 
-func (s *Summary) add(c *Call) {
+func (s *totals) add(c *comparison) {
 	s.Calls++
 	for _, err := range c.Errors {
 		tally(s.Errors, err)
@@ -62,7 +62,7 @@ func (s *Summary) add(c *Call) {
 	tally(s.Moves, move)
 }
 
-func (s *Summary) String() string {
+func (s *totals) String() string {
 	var text strings.Builder
 	list := func(heading string, counts map[string]int) {
 		if len(counts) > 0 {
@@ -83,7 +83,7 @@ func (s *Summary) String() string {
 	return text.String()
 }
 
-func (r Route) place() string {
+func (r destination) place() string {
 	switch r.Kind {
 	case "trunk":
 		return r.Trunk
@@ -99,7 +99,7 @@ func (r Route) place() string {
 }
 
 // text gives the number sent only if it is not the one received.
-func (r Route) text(received string) string {
+func (r destination) text(received string) string {
 	if r.Kind == "trunk" && r.Called != received {
 		return r.Trunk + " as " + r.Called
 	}
@@ -111,7 +111,7 @@ func (r Route) text(received string) string {
 func Report(paths []string, o Options, all, asJSON bool, to io.Writer) error {
 	out := bufio.NewWriter(to) // it keeps the first error
 	table, rows := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0), 0
-	summary, err := Run(paths, o, func(c *Call) error {
+	summary, err := run(paths, o, func(c *comparison) error {
 		if !c.Changed && !all {
 			return nil
 		}

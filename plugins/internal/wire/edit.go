@@ -55,7 +55,7 @@ func encodeEdit(from, to *policy.Call) (*pb.Edit, error) {
 	}
 	var err error
 	if len(from.Vars)+len(to.Vars) > 0 && !reflect.DeepEqual(from.Vars, to.Vars) {
-		if d.edit().Vars, err = EncodeTable(to.Vars); err != nil {
+		if d.edit().Vars, err = encodeTable(to.Vars); err != nil {
 			return nil, fmt.Errorf("vars: %w", err)
 		}
 	}
@@ -162,7 +162,7 @@ func (r *reader) edit(c *policy.Call, e *pb.Edit) {
 	}
 	if e.Vars != nil {
 		var err error
-		if c.Vars, err = DecodeTable(e.Vars); err != nil {
+		if c.Vars, err = decodeTable(e.Vars); err != nil {
 			r.fail(fmt.Errorf("vars: %w", err))
 		}
 	}

@@ -26,8 +26,8 @@ const (
 const (
 	// MaxMessage is what gRPC accepts by default in every language.
 	MaxMessage = 4 << 20
-	// MaxItem is the size of the largest reply or record, and that at which a batch is cut.
-	MaxItem = 1 << 20
+	// maxItem is the size of the largest reply or record, and that at which a batch is cut.
+	maxItem = 1 << 20
 	// MaxInFlight is the most requests that a plugin works on at once.
 	MaxInFlight = 16384
 	// Window is fixed, since gRPC otherwise measures the connection with a ping for each batch.
@@ -67,7 +67,7 @@ func Batches[T any](items []T, size func(T) int) iter.Seq[[]T] {
 	return func(yield func([]T) bool) {
 		start, bytes := 0, 0
 		for i, item := range items {
-			if bytes += size(item) + framing; bytes < MaxItem && i < len(items)-1 {
+			if bytes += size(item) + framing; bytes < maxItem && i < len(items)-1 {
 				continue
 			}
 			if !yield(items[start : i+1]) {

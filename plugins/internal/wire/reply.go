@@ -13,8 +13,8 @@ import (
 // maxError is the most characters of a plugin's error that are kept.
 const maxError = 500
 
-// Failed is the reply that carries an error.
-func Failed(err error) *pb.Reply {
+// errorReply is the reply that carries an error.
+func errorReply(err error) *pb.Reply {
 	return &pb.Reply{Result: &pb.Reply_Error{Error: text(fmt.Sprintf("%.*s", maxError, err.Error()))}}
 }
 
@@ -33,8 +33,8 @@ func failure(m *pb.Reply) error {
 	return nil
 }
 
-// EncodeAnswer makes the reply to a question whose call was at first as asked.
-func EncodeAnswer(asked *policy.Call, q *policy.Question) (m *pb.Reply, err error) {
+// encodeAnswer makes the reply to a question whose call was at first as asked.
+func encodeAnswer(asked *policy.Call, q *policy.Question) (m *pb.Reply, err error) {
 	m = &pb.Reply{}
 	if m.Edit, err = encodeEdit(asked, &q.Call); err != nil {
 		return nil, err
@@ -149,7 +149,7 @@ func DecodeLookup(m *pb.Reply) (policy.Table, error) {
 	if m.GetResult() != nil && m.GetLookup() == nil {
 		return nil, errors.New("invalid answer: lookup takes a table")
 	}
-	table, err := DecodeTable(m.GetLookup())
+	table, err := decodeTable(m.GetLookup())
 	if err != nil {
 		return nil, fmt.Errorf("invalid answer: %w", err)
 	}

@@ -70,7 +70,7 @@ func FuzzReply(f *testing.F) {
 			t.Errorf("%+v, %v", q, err)
 		}
 		if table, err := DecodeLookup(&reply); err == nil {
-			if _, err := EncodeTable(table); err != nil {
+			if _, err := encodeTable(table); err != nil {
 				t.Error(err)
 			}
 		}

@@ -45,13 +45,13 @@ func EncodeQuestion(q *policy.Question) (r *pb.Request, err error) {
 		EndToEndEssential: c.Essential,
 	}
 	if len(c.Vars) > 0 {
-		r.Call.Vars, err = EncodeTable(c.Vars)
+		r.Call.Vars, err = encodeTable(c.Vars)
 	}
 	return r, err
 }
 
-// DecodeQuestion reads a request for a hook. The call's IAM is the request's.
-func DecodeQuestion(r *pb.Request) (*policy.Question, error) {
+// decodeQuestion reads a request for a hook. The call's IAM is the request's.
+func decodeQuestion(r *pb.Request) (*policy.Question, error) {
 	hook := slices.IndexFunc(hooks, func(h policy.Hook) bool { return h.String() == r.GetCapability() })
 	if hook < 0 {
 		return nil, fmt.Errorf("%q is not a hook", r.GetCapability())
@@ -73,16 +73,16 @@ func DecodeQuestion(r *pb.Request) (*policy.Question, error) {
 		q.EndToEnd = policy.EndToEnd{Method: policy.Method(e.Method), Forward: e.Forward, Message: e.Message, Data: e.Data}
 	}
 	var err error
-	q.Call, err = DecodeCall(r.Call)
+	q.Call, err = decodeCall(r.Call)
 	return q, err
 }
 
-// DecodeCall gives a call with a table and a list of networks of its own.
-func DecodeCall(c *pb.Call) (policy.Call, error) {
+// decodeCall gives a call with a table and a list of networks of its own.
+func decodeCall(c *pb.Call) (policy.Call, error) {
 	if c == nil {
 		return policy.Call{}, nil
 	}
-	vars, err := DecodeTable(c.Vars)
+	vars, err := decodeTable(c.Vars)
 	return policy.Call{
 		ID: policy.CallID(c.Id), Trunk: c.Trunk, CIC: isup.CIC(c.Cic), Reroutes: int(c.Reroutes),
 		Called: c.Called, Complete: c.Complete, CalledNature: isup.Nature(c.CalledNature),
@@ -95,6 +95,6 @@ func DecodeCall(c *pb.Call) (policy.Call, error) {
 
 // EncodeLookup makes the request for a lookup.
 func EncodeLookup(t policy.Table) (*pb.Request, error) {
-	table, err := EncodeTable(t)
+	table, err := encodeTable(t)
 	return &pb.Request{Capability: Lookup, Lookup: table}, err
 }

@@ -20,11 +20,11 @@ type Responder struct {
 // Respond always gives a reply that can be sent.
 func (p Responder) Respond(ctx context.Context, r *pb.Request) *pb.Reply {
 	reply, err := p.respond(ctx, r)
-	if err == nil && Size(reply) > MaxItem {
-		err = fmt.Errorf("an answer has at most %d MiB", MaxItem>>20)
+	if err == nil && Size(reply) > maxItem {
+		err = fmt.Errorf("an answer has at most %d MiB", maxItem>>20)
 	}
 	if err != nil {
-		reply = Failed(err)
+		reply = errorReply(err)
 	}
 	reply.Id = r.Id
 	return reply
@@ -35,33 +35,33 @@ func (p Responder) respond(ctx context.Context, r *pb.Request) (_ *pb.Reply, err
 	if r.Capability == Lookup {
 		return p.lookup(ctx, r)
 	}
-	q, err := DecodeQuestion(r)
+	q, err := decodeQuestion(r)
 	if err != nil {
 		return nil, err
 	}
 	// A second copy, so that even a write into the call's table shows as an edit.
-	asked, err := DecodeCall(r.Call)
+	asked, err := decodeCall(r.Call)
 	if err != nil {
 		return nil, err
 	}
 	if err := p.Decide(ctx, q); err != nil {
 		return nil, err
 	}
-	return EncodeAnswer(&asked, q)
+	return encodeAnswer(&asked, q)
 }
 
 func (p Responder) lookup(ctx context.Context, r *pb.Request) (*pb.Reply, error) {
 	if p.Lookup == nil {
 		return nil, errors.New("the plugin does not declare lookup")
 	}
-	table, err := DecodeTable(r.Lookup)
+	table, err := decodeTable(r.Lookup)
 	if err != nil {
 		return nil, err
 	}
 	if table, err = p.Lookup(ctx, table); err != nil {
 		return nil, err
 	}
-	m, err := EncodeTable(table)
+	m, err := encodeTable(table)
 	return &pb.Reply{Result: &pb.Reply_Lookup{Lookup: m}}, err
 }
 

@@ -42,8 +42,8 @@ func (l *tableLimit) add(v policy.Value, key string, depth int) error {
 	return nil
 }
 
-// EncodeTable copies a table.
-func EncodeTable(t policy.Table) (*pb.Table, error) { return new(tableLimit).encodeTable(t, 1) }
+// encodeTable copies a table.
+func encodeTable(t policy.Table) (*pb.Table, error) { return new(tableLimit).encodeTable(t, 1) }
 
 func (l *tableLimit) encodeTable(t policy.Table, depth int) (*pb.Table, error) {
 	m := &pb.Table{}
@@ -86,8 +86,8 @@ func (l *tableLimit) encode(v policy.Value, key string, depth int) (*pb.Value, e
 	return m, nil
 }
 
-// DecodeTable gives a table that is never nil.
-func DecodeTable(m *pb.Table) (policy.Table, error) { return new(tableLimit).decodeTable(m, 1) }
+// decodeTable gives a table that is never nil.
+func decodeTable(m *pb.Table) (policy.Table, error) { return new(tableLimit).decodeTable(m, 1) }
 
 func (l *tableLimit) decodeTable(m *pb.Table, depth int) (policy.Table, error) {
 	t := policy.Table{}
