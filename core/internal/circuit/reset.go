@@ -80,32 +80,33 @@ func (c *Circuit) receiveRSC() {
 	c.completeRelease(bare[isup.RLC])
 }
 
-// resetRange gives the circuits of a GRS or GRA, or nil if the message must be
-// discarded (2.10.3.3).
-func (c *Circuit) resetRange(span uint8) (circuits []*Circuit) {
-	if span == 0 || span >= maxGroup {
-		return nil
-	}
-	for n := range int(span) + 1 {
-		if c.above(n) == nil {
-			return nil
-		}
-		circuits = append(circuits, c.above(n))
-	}
-	return circuits
-}
-
+// receiveGRS resets a range. One with a code that is no circuit is answered under
+// the option of 2.13, where UCIC tells the neighbour later, and is otherwise
+// discarded (2.10.3.3 iii).
 func (c *Circuit) receiveGRS(m isup.Message) {
-	span := m.Param(isup.RangeAndStatus)[0]
-	circuits := c.resetRange(span)
-	if circuits == nil {
-		c.Trunk.relation.noteUnknown(fmt.Sprintf("a GRS for %d to %d was discarded", c.CIC, int(c.CIC)+int(span)))
+	r, span := c.Trunk.relation, m.Param(isup.RangeAndStatus)[0]
+	what := fmt.Sprintf("a GRS for %d to %d", c.CIC, int(c.CIC)+int(span))
+	if span == 0 || span >= maxGroup {
+		r.noteUnknown(what + " was discarded, since a group has 2 to 32 circuits")
 		return
+	}
+	var circuits []*Circuit
+	for n := range int(span) + 1 {
+		switch each := c.above(n); {
+		case each != nil:
+			circuits = append(circuits, each)
+		case r.sendsUCIC():
+			r.noteUnknown(fmt.Sprintf("%s was answered, although no trunk has circuit %d", what, int(c.CIC)+n))
+		default:
+			r.noteUnknown(fmt.Sprintf("%s was discarded, since no trunk has circuit %d and ucic is off", what, int(c.CIC)+n))
+			return
+		}
 	}
 	value := make([]byte, 2+span/8)
 	value[0] = span
-	for n, each := range circuits {
+	for _, each := range circuits {
 		if each.takeReset(); each.is(localMaintenance) {
+			n := each.CIC - c.CIC
 			value[1+n/8] |= 1 << (n % 8)
 		}
 	}
@@ -113,17 +114,20 @@ func (c *Circuit) receiveGRS(m isup.Message) {
 	c.send(isup.New(isup.GRA, isup.RangeAndStatus.Octets(value...)))
 }
 
+// receiveGRA discards what answers no GRS of ours (2.10.3.3 ii). That covers iii
+// too, since a GRS ends when one of its circuits goes.
 func (c *Circuit) receiveGRA(m isup.Message) {
 	value := m.Param(isup.RangeAndStatus)
 	span, status := value[0], value[1:]
-	circuits, q := c.resetRange(span), c.find(grs, group{span: span})
-	if q == nil || circuits == nil || len(status) < int(span)/8+1 {
+	q := c.find(grs, group{span: span})
+	if q == nil || len(status) < int(span)/8+1 {
 		return
 	}
+	circuits := slices.Collect(q.circuits())
 	q.end()
-	for n, each := range circuits {
+	for _, each := range circuits {
 		// A BLO on another link may have overtaken the GRA, so nothing is lifted.
-		if status[n/8]>>(n%8)&1 != 0 {
+		if n := each.CIC - c.CIC; status[n/8]>>(n%8)&1 != 0 {
 			each.set(remoteMaintenance, true)
 		}
 	}

@@ -21,10 +21,16 @@ func (r *relation) receiveUnequipped(cic isup.CIC, m isup.Message) {
 	case isup.CQM: // the answer has a state for such circuits
 		r.answerQuery(cic, m)
 	case isup.IAM, isup.CCR, isup.RSC, isup.BLO, isup.UBL, isup.GRS, isup.CGB, isup.CGU:
-		if !slices.ContainsFunc(r.trunks, func(t *Trunk) bool { return !t.UCIC }) {
+		if r.sendsUCIC() {
 			r.send(cic, bare[isup.UCIC])
 		}
 	}
+}
+
+// sendsUCIC reports whether the option of 2.13 is in force. A code that is no
+// circuit belongs to no trunk, so every trunk to the neighbour must have it.
+func (r *relation) sendsUCIC() bool {
+	return !slices.ContainsFunc(r.trunks, func(t *Trunk) bool { return !t.UCIC })
 }
 
 func (r *relation) noteUnknown(detail string) {
