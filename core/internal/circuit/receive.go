@@ -115,20 +115,16 @@ func (c *Circuit) deliver(m isup.Message) {
 // gives what is left to act on, or nil.
 func (c *Circuit) Screen(m isup.Message) isup.Message {
 	if !compat.Recognized(m) {
-		m = c.Obey(compat.Judge(m, c.Trunk.Edition, c.Owner != nil && c.Owner.PassesOn(c)))
+		m = c.Obey(c.judge(m))
 	}
-	// The later editions' rules for values are unconfirmed, so those pass in silence.
-	if m == nil || c.Trunk.Edition != isup.Edition1988 {
-		return m
+	if v, spare := compat.JudgeValues(m, c.Trunk.Edition); spare {
+		return c.Obey(v)
 	}
-	switch code := compat.SpareValue(m); {
-	case code == 0:
-		return m
-	case m.Type() == isup.FAR:
-		return c.Obey(compat.Verdict{Outcome: compat.Discard, Message: m, Cause: isup.CauseParameterDiscarded, Diagnostic: []byte{byte(code)}})
-	default:
-		return c.Obey(compat.Verdict{Message: m, Cause: isup.CauseParameterPassedOn, Diagnostic: []byte{byte(code)}})
-	}
+	return m
+}
+
+func (c *Circuit) judge(m isup.Message) compat.Verdict {
+	return compat.Judge(m, c.Trunk.Edition, c.Owner != nil && c.Owner.PassesOn(c))
 }
 
 // Obey carries out a verdict. It gives the message to act on, or nil.

@@ -65,13 +65,13 @@ func (c *Circuit) receiveREL(m isup.Message) {
 // screenREL gives a REL less what is not recognized in it, and the RLC that
 // says so (2.10.5.3 b and c).
 func (c *Circuit) screenREL(m isup.Message) (screened, rlc isup.Message) {
-	v := compat.Verdict{Message: m}
+	v, spare := compat.JudgeValues(m, c.Trunk.Edition)
 	if !compat.Recognized(m) {
-		c.Trunk.node.Counters.Unrecognized++
-		v = compat.Judge(m, c.Trunk.Edition, c.Owner != nil && c.Owner.PassesOn(c))
-	} else if c.Trunk.Edition == isup.Edition1988 && compat.SpareValue(m) != 0 {
-		v.Cause, v.Diagnostic = isup.CauseParameterPassedOn, []byte{byte(compat.SpareValue(m))}
+		v = c.judge(m)
+	} else if !spare {
+		return m, bare[isup.RLC]
 	}
+	c.Trunk.node.Counters.Unrecognized++
 	if v.Cause == 0 {
 		return v.Message, bare[isup.RLC]
 	}

@@ -148,45 +148,6 @@ func JudgeType(m isup.Message, canPass bool) Verdict {
 	return v
 }
 
-// SpareValue gives a parameter whose value has no meaning, or 0.
-func SpareValue(m isup.Message) isup.Code {
-	switch m.Type() {
-	case isup.IAM:
-		category := isup.Category(m.Get(isup.CategoryField))
-		switch {
-		case m.Get(isup.ContinuityCheck) == 3:
-			return isup.NatureOfConnection
-		case m.Get(isup.ISUPPreference) == 3:
-			return isup.ForwardIndicators
-		case category > isup.CategoryMobileVisited && category < 0xe0:
-			return isup.CallingCategory
-		}
-	case isup.ACM, isup.CON:
-		if m.Get(isup.Charge) == 3 || m.Get(isup.CalledStatus) == 3 || m.Get(isup.CalledCategory) == 3 {
-			return isup.BackwardIndicators
-		}
-	case isup.CPG:
-		if event := m.Get(isup.Event); event == 0 || event > 6 {
-			return isup.EventInformation
-		}
-	case isup.FAR:
-		if m.Param(isup.FacilityIndicator)[0] != userToUserService {
-			return isup.FacilityIndicator
-		}
-	case isup.REL:
-		cause, _ := m.Cause()
-		if _, named := isup.Causes.Name(cause); !named {
-			return isup.CauseIndicators
-		}
-		if level := m.Param(isup.CongestionLevel); level != nil && level[0] != 1 && level[0] != 2 { // 2.10.5.3 c ii
-			return isup.CongestionLevel
-		}
-	}
-	return 0
-}
-
-const userToUserService = 2
-
 // Instructed sets a parameter that older exchanges lack, and tells them to pass
 // it on or, failing that, to drop it in silence.
 func Instructed(m isup.Message, code isup.Code, value []byte) isup.Message {
