@@ -59,6 +59,28 @@ func (w *world) windDown() {
 	}
 	w.checkPlant()
 	w.checkScripts()
+	if w.Faults {
+		w.checkResets()
+	}
+}
+
+// checkResets requires that blocking outlives a reset from either end, with no
+// audit to repair it. It comes last, since a reset hides what the others look for.
+func (w *world) checkResets() {
+	for side := range 2 {
+		for _, l := range w.links {
+			for _, n := range l.ends {
+				w.maintain(n, l, circuit.Block, w.someCircuits(l))
+				w.maintain(n, l, circuit.BlockHardware, w.someCircuits(l))
+			}
+		}
+		w.pass(time.Second)
+		for _, l := range w.links {
+			w.maintain(l.ends[side], l, circuit.ResetCircuits, w.someCircuits(l))
+		}
+		w.pass(time.Second)
+		w.eachCircuit(w.checkAgreement)
+	}
 }
 
 // eachCircuit visits both ends of every circuit.

@@ -41,7 +41,12 @@ func (n *node) sendSCCP(destination mtp.PointCode, payload []byte) {
 
 func (n *node) checkSignalling() {
 	inUse, frozen := n.EndToEnd.References()
-	if connections := n.EndToEnd.SCCP.Connections(); inUse+frozen+connections != 0 {
-		n.world.fail(place{}, "%d call references, %d frozen ones and %d connections are left at %s", inUse, frozen, connections, n.name())
+	switch connections := n.EndToEnd.SCCP.Connections(); {
+	case inUse > 0:
+		n.world.fail(place{}, "%d call references are left in use at %s", inUse, n.name())
+	case frozen > 0:
+		n.world.fail(place{}, "%d call references are left frozen at %s", frozen, n.name())
+	case connections > 0:
+		n.world.fail(place{}, "%d SCCP connections are left at %s", connections, n.name())
 	}
 }

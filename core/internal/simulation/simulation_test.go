@@ -13,7 +13,9 @@ import (
 	"github.com/softswitch/softswitch/core/internal/call"
 	"github.com/softswitch/softswitch/core/internal/circuit"
 	"github.com/softswitch/softswitch/core/internal/mtp"
+	"github.com/softswitch/softswitch/core/internal/timer"
 	"github.com/softswitch/softswitch/core/isup"
+	"github.com/softswitch/softswitch/core/policy"
 )
 
 var (
@@ -123,6 +125,11 @@ func TestChecksCanFail(t *testing.T) {
 		"a second record": func(_ *world, a *node) {
 			a.Calls.Ended = func(r *call.Record) { a.recorded(r); a.recorded(r) }
 		},
+		"left frozen": func(w *world, a *node) {
+			a.planned.Timers[timer.T31] = 24 * time.Hour
+			a.configure(a.planned)
+			placeSignalling(w, policy.Connectionless)
+		},
 		"its script has": func(_ *world, a *node) { a.Calls.Draining = true },
 		"1988 edition lacks": func(w *world, _ *node) {
 			for _, n := range w.nodes {
@@ -136,6 +143,29 @@ func TestChecksCanFail(t *testing.T) {
 		w.after(2*time.Second, func() { spoil(w, w.nodes[0]) })
 		if err := w.run(); err == nil || !strings.Contains(err.Error(), want) || !strings.HasPrefix(err.Error(), "seed 1,") {
 			t.Errorf("want %q, got %v", want, err)
+		}
+	}
+}
+
+func placeSignalling(w *world, method policy.Method) {
+	s := w.basicScript("end-to-end", w.nodes[:2])
+	signalling(method)(w, s)
+	s.origination.Method = method
+	w.place(s)
+}
+
+// What a call in progress holds is what a leak would leave.
+func TestCheckOfSignallingCanFail(t *testing.T) {
+	for method, want := range map[policy.Method]string{
+		policy.Connectionless:     "1 call references are left in use at A",
+		policy.ConnectionOriented: "1 SCCP connections are left at A",
+	} {
+		w := newWorld(Options{Seed: 1})
+		w.pass(time.Second)
+		placeSignalling(w, method)
+		w.pass(3 * time.Second)
+		if w.nodes[0].checkSignalling(); w.failure == nil || !strings.Contains(w.failure.Error(), want) {
+			t.Errorf("want %q, got %v", want, w.failure)
 		}
 	}
 }

@@ -64,8 +64,8 @@ func (w *Wheel) Elapsed() time.Duration { return w.now }
 // Running counts the started timers.
 func (w *Wheel) Running() int { return w.running }
 
-// Remaining gives the time that a running timer has left.
-func (w *Wheel) Remaining(t *Timer) time.Duration { return time.Duration(t.due>>8)*Tick - w.now }
+// remaining gives the time that a running timer has left.
+func (w *Wheel) remaining(t *Timer) time.Duration { return time.Duration(t.due>>8)*Tick - w.now }
 
 // Start starts a timer, or starts it again.
 func (w *Wheel) Start(t *Timer, owner Owner, id ID, after time.Duration) {
@@ -143,7 +143,7 @@ func (w *Wheel) Read(timers ...*Timer) []Reading {
 	readings := []Reading{}
 	for _, t := range timers {
 		if t.Running() {
-			readings = append(readings, Reading{t.ID().String(), w.Remaining(t).Milliseconds()})
+			readings = append(readings, Reading{t.ID().String(), w.remaining(t).Milliseconds()})
 		}
 	}
 	return readings

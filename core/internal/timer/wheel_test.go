@@ -53,7 +53,7 @@ func TestWheelAgainstAList(t *testing.T) {
 		start := func(t *rapid.T) {
 			id, after := ids.Draw(t, "start"), lengths.Draw(t, "after")
 			w.Start(&timers[id], owner, id, after)
-			left := w.Remaining(&timers[id])
+			left := w.remaining(&timers[id])
 			if left < after || left > after+Tick || left == 0 {
 				t.Fatalf("started for %v, has %v left", after, left)
 			}
@@ -90,8 +90,8 @@ func TestWheelAgainstAList(t *testing.T) {
 					t.Fatalf("%d running at %v, want %v at %v", w.Running(), w.Elapsed(), model, now)
 				}
 				for _, p := range model {
-					if p.due <= now || timers[p.id].ID() != p.id || w.Remaining(&timers[p.id]) != p.due-now {
-						t.Fatalf("%v at %v has %v left", p, now, w.Remaining(&timers[p.id]))
+					if p.due <= now || timers[p.id].ID() != p.id || w.remaining(&timers[p.id]) != p.due-now {
+						t.Fatalf("%v at %v has %v left", p, now, w.remaining(&timers[p.id]))
 					}
 				}
 			},
