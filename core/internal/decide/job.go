@@ -39,6 +39,9 @@ type Runner struct {
 	Ran func(*Job)
 	// Late takes a job for which Run returned false, once it is finished.
 	Late func(*Job)
+	// Again, if set, takes such a job when it has more hooks to run, and must Run it.
+	// Otherwise they run on the goroutine that brought the answer.
+	Again func(*Job)
 }
 
 // Run reports whether the job finished without waiting.
@@ -66,7 +69,12 @@ func (r *Runner) Run(j *Job) bool {
 
 func (j *Job) answeredLate() {
 	r := j.runner
-	if j.check(); !j.next() || r.Run(j) {
+	switch j.check(); {
+	case !j.next():
+		r.Late(j)
+	case r.Again != nil:
+		r.Again(j)
+	case r.Run(j):
 		r.Late(j)
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"github.com/softswitch/softswitch/core/internal/decide"
-	"github.com/softswitch/softswitch/core/policy"
 )
 
 const (
@@ -20,7 +19,7 @@ const (
 // go before new ones.
 func (e *Engine) ask(j *decide.Job) {
 	j.Asked = e.exchange.Clock.Elapsed()
-	if j.Last == policy.HookRoute && !j.Call.Category.Priority() {
+	if isOrdinary(j) {
 		if e.asked = append(e.asked, j); len(e.asked) >= maxAsked && !e.quickToDecide() {
 			e.handOver()
 		}

@@ -19,8 +19,8 @@ func (e *Engine) loop() {
 		ended := e.elapsed()
 		e.load.lag.note(ended - e.exchange.Clock.Elapsed())
 		e.network.Wait(timer.Tick-ended%timer.Tick, alone && e.spareProcessor && e.worker.idle())
-		now := e.elapsed()
-		e.exchange.Advance(now)
+		now := time.Now()
+		e.exchange.Advance(now.Sub(e.started))
 
 		// Releases and maintenance go before the new calls that decisions let out.
 		input := e.network.Handle()
@@ -34,8 +34,8 @@ func (e *Engine) loop() {
 		if e.quickToDecide() && !e.decideInPlace() {
 			return
 		}
-		if now >= e.load.due {
-			e.sample()
+		if e.exchange.Clock.Elapsed() >= e.load.due {
+			e.sample(now)
 		}
 	}
 	close(e.stopped)
@@ -54,9 +54,9 @@ func (e *Engine) flush() {
 	}
 }
 
-// sample is what the loop does ten times a second.
-func (e *Engine) sample() {
-	e.exchange.Clock.SetNow(time.Now().Round(0)) // records follow the wall clock when it is set
+// sample is what the loop does ten times a second. Now is when the turn began.
+func (e *Engine) sample(now time.Time) {
+	e.exchange.Clock.SetNow(now.Round(0)) // records follow the wall clock when it is set
 	e.spareProcessor = runtime.GOMAXPROCS(0) > 1
 	e.trunks.publish()
 	e.measureLoad()

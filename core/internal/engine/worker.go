@@ -61,7 +61,20 @@ func startWorker(hooks *decide.Hooks, decided *mailbox[*decide.Job], log *slog.L
 
 // use sets the hooks for the decisions that start from now on.
 func (w *worker) use(hooks *decide.Hooks) {
-	w.runner.Store(&decide.Runner{Decider: hooks, Ran: w.ran, Late: func(j *decide.Job) { w.decided.put(j) }})
+	w.runner.Store(&decide.Runner{Decider: hooks, Ran: w.ran, Late: func(j *decide.Job) { w.decided.put(j) }, Again: w.again})
+}
+
+// isOrdinary says that a job may wait behind others: it is for a new call without priority.
+func isOrdinary(j *decide.Job) bool { return j.Last == policy.HookRoute && !j.Call.Category.Priority() }
+
+// again takes back a job that a plugin has answered. A slow hook that comes next
+// must not hold up the plugin's other answers, nor escape the measure of load.
+func (w *worker) again(j *decide.Job) {
+	queue := w.urgent
+	if j.Asked = w.elapsed(); isOrdinary(j) {
+		queue = w.ordinary
+	}
+	w.give(queue, j)
 }
 
 func (w *worker) give(queue *mailbox[*decide.Job], jobs ...*decide.Job) {
