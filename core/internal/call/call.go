@@ -87,13 +87,11 @@ type rare struct {
 	suspended   [3]bool
 	modification
 	fallbackEcho
-	answer        isup.Message // waits for the bearer
-	mediumUsed    []byte       // fallback took place here
-	delay         []byte       // the propagation delay, if it could go no further
-	callingNumber []byte       // as the dialplan changed it; empty if it removed it
-	stoppedAt     time.Duration
-	announced     isup.Cause
-	signalling    *signalling
+	changes
+	answer     isup.Message // waits for the bearer
+	stoppedAt  time.Duration
+	announced  isup.Cause
+	signalling *signalling
 }
 
 func (c *Call) extra() *rare {

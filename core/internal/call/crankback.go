@@ -35,7 +35,7 @@ func (c *Call) fail(kind policy.FailureKind, cause isup.Cause, rel isup.Message)
 	if rerouting, ok := rel.Rerouting(); ok {
 		s.failure.Counter, s.failure.Inhibited = max(int(rerouting.Counter), s.view.Reroutes), rerouting.Inhibited
 	}
-	if k.Defines(policy.HookCrankback) && k.pending < MaxPending {
+	if k.Defines(policy.HookCrankback) && !s.direct && k.pending < MaxPending {
 		c.ask(policy.HookCrankback, policy.HookCrankback, k.Load())
 	} else {
 		c.crankback(policy.Action{})

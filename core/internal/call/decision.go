@@ -36,6 +36,7 @@ type progress struct {
 	admitted bool // the overload hook let the next target through
 	repeats  int
 	cause    isup.Cause // why the targets so far were no good
+	direct   bool       // the caller chose the trunk, in place of the dialplan
 	testCIC  *isup.CIC
 	told     bool // of the IAM's unrecognized parameters
 

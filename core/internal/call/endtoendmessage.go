@@ -66,8 +66,8 @@ func (e *end) Arrived(by policy.Method, m isup.Message) {
 		c.passOn(e.side, endtoend.Wrap(m))
 	case to.circuit != nil: // 3.4
 		c.show(e.side, by, m)
-		if m.Type() == isup.INF && c.rare.callingNumber != nil {
-			m = c.complete(e.side.other(), isup.New(isup.INR), m.Clone())
+		if e.side == calling {
+			m = c.withChanges(m)
 		}
 		g.ends[e.side.other()].forward(by, m)
 	case c.setup != nil && len(g.early) < maxEarly:

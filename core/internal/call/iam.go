@@ -11,15 +11,29 @@ import (
 	"github.com/softswitch/softswitch/core/policy"
 )
 
+// changes is what later messages must know of the latest IAM that was made.
+type changes struct {
+	callingNumber []byte // as the dialplan changed it; empty if it removed it
+	category      []byte // as the dialplan changed it
+	mediumUsed    []byte // fallback took place here
+	delay         []byte // the propagation delay, if it could go no further
+}
+
 // editedIAM gives the IAM with the hooks' edits. What they left alone stays
 // octet for octet. The result is valid until the next use.
 func (c *Call) editedIAM(v *policy.Call) isup.Message {
 	s, k := c.setup, c.control
 	r := &s.received
+	if c.rare != nil { // those of a target that has failed, or had no circuit
+		c.rare.changes = changes{}
+	}
 	if k.scratch = append(k.scratch[:0], v.IAM...); v.IAM == nil {
 		k.scratch = append(k.scratch, r.IAM...)
 	}
 	iam := k.scratch.Set(isup.CategoryField, uint8(v.Category)).Set(isup.MediumField, uint8(v.Medium))
+	if v.Category != c.category {
+		c.extra().category = []byte{byte(v.Category)}
+	}
 
 	preference := c.preference(v)
 	if c.required = preference == isup.Required; preference != r.Preference {
@@ -111,14 +125,13 @@ func (c *Call) screenIAM(iam isup.Message, canPass bool) isup.Message {
 
 // adaptIAM makes the changes that the outgoing trunk calls for (2.1.1.2 b).
 func (c *Call) adaptIAM(iam isup.Message, v *policy.Call, t *circuit.Trunk, medium isup.Medium) isup.Message {
-	if c.rare != nil {
-		c.rare.mediumUsed, c.rare.delay = nil, nil
-	}
 	switch {
 	case v.Hops == policy.NoHops:
 		iam = compat.Removed(iam, isup.HopCounter)
 	case c.from == nil:
 		iam = compat.Instructed(iam, isup.HopCounter, []byte{byte(max(v.Hops, 1))})
+	case c.setup.received.Hops == policy.NoHops:
+		iam = compat.Instructed(iam, isup.HopCounter, []byte{byte(v.Hops - 1)})
 	default:
 		iam = iam.Set(isup.Hops, uint8(v.Hops-1))
 	}

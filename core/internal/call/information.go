@@ -100,14 +100,16 @@ func (c *Call) callingNumber() []byte {
 	return nil
 }
 
-// complete adds to an INF what an INR asked for and is known here.
+// complete adds to an INF what an INR asked for and is known here. What the
+// dialplan changed takes the place of what the calling side says.
 func (c *Call) complete(asker side, inr, inf isup.Message) isup.Message {
-	if asker == called && inr.Has(isup.CategoryRequested) && !inf.Has(isup.CategoryResponse) {
-		category := c.category
-		if s := c.setup; s != nil && s.next > 0 {
-			category = s.fields(&s.targets[s.next-1]).Category
-		}
-		inf = inf.With(isup.CallingCategory, []byte{byte(category)}).Set(isup.CategoryResponse, 1)
+	category, changed := []byte{byte(c.category)}, c.rare != nil && c.rare.category != nil
+	if changed {
+		category = c.rare.category
+	}
+	owed := inr.Has(isup.CategoryRequested) && !inf.Has(isup.CategoryResponse)
+	if asker == called && (owed || changed && inf.Param(isup.CallingCategory) != nil) {
+		inf = inf.With(isup.CallingCategory, category).Set(isup.CategoryResponse, 1)
 	}
 	number := c.callingNumber()
 	switch {
@@ -188,7 +190,7 @@ func (c *Call) identification(from side, m isup.Message) bool {
 	case !request && c.timer.ID() == timer.T39:
 		c.learn(m)
 	case !request:
-		c.relay(from, c.screenIdentity(m))
+		c.relay(from, c.withChanges(m))
 	case c.legs[calling].has(isup.IDR):
 		c.relay(from, m)
 	default: // the preceding exchange cannot be asked
@@ -197,12 +199,16 @@ func (c *Call) identification(from side, m isup.Message) bool {
 	return true
 }
 
-// screenIdentity keeps an IRS from showing a number that the dialplan changed.
-func (c *Call) screenIdentity(irs isup.Message) isup.Message {
-	if c.rare != nil && c.rare.callingNumber != nil {
-		return identity(c.rare.callingNumber)
+// withChanges keeps a forward message from showing what the dialplan changed.
+func (c *Call) withChanges(m isup.Message) isup.Message {
+	switch r := c.rare; {
+	case r == nil:
+	case m.Type() == isup.IRS && r.callingNumber != nil:
+		return identity(r.callingNumber)
+	case m.Type() == isup.INF && (r.callingNumber != nil || r.category != nil):
+		return c.complete(called, isup.New(isup.INR), m.Clone())
 	}
-	return irs
+	return m
 }
 
 func identity(number []byte) isup.Message {

@@ -96,7 +96,7 @@ func (k *Control) Originate(o Origination) (policy.CallID, error) {
 	if o.Trunk == "" {
 		c.admit()
 	} else {
-		c.setup.testCIC = o.CIC
+		c.setup.direct, c.setup.testCIC = true, o.CIC
 		c.dial([]policy.Target{{Trunk: o.Trunk}})
 	}
 	return id, nil

@@ -27,6 +27,14 @@ func (s *setup) fields(target *policy.Target) *policy.Call {
 	return &s.view
 }
 
+// current gives the call as the present attempt sends it, to a trunk or a line.
+func (s *setup) current() *policy.Call {
+	if s.next == 0 {
+		return &s.view
+	}
+	return s.fields(&s.targets[s.next-1])
+}
+
 // hunt offers the call to the targets that are left, in order.
 func (c *Call) hunt() {
 	s, k := c.setup, c.control
@@ -89,13 +97,13 @@ func (c *Call) skip(trunk, outcome string, cause isup.Cause) {
 // one is to be tried.
 func (c *Call) attempt(t *circuit.Trunk, avoid *circuit.Circuit) bool {
 	s := c.setup
-	v := s.fields(&s.targets[s.next-1])
+	v := s.current()
 	medium, carried := mediumOn(t, v)
 	switch {
 	case !carried:
 		c.skip(t.Name, "medium", isup.CauseBearerNotImplemented)
 		return false
-	case t.Profile == settings.SIP && v.Preference == isup.Required:
+	case t.Profile == settings.SIP && (v.Preference == isup.Required || s.received.Preference == isup.Required):
 		c.skip(t.Name, "isup_required", isup.CauseInterworking)
 		return false
 	case c.lacksEssential(t, v):
@@ -210,8 +218,7 @@ func (c *Call) abandonAttempt(outcome string, cause isup.Cause) {
 	}
 	c.to, c.owesCOT, c.connected, c.echoReserved = nil, false, false, false
 	if r := c.rare; r != nil {
-		r.mediumUsed, r.delay, r.callingNumber, r.answer = nil, nil, nil, nil
-		r.fallbackEcho = fallbackEcho{}
+		r.answer, r.fallbackEcho = nil, fallbackEcho{}
 		c.abandonInquiries()
 		if r.signalling != nil {
 			r.signalling.ends[called].Close(false)

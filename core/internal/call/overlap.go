@@ -21,7 +21,8 @@ func (c *Call) awaitDigits() {
 func (c *Call) subsequentAddress(m isup.Message) bool {
 	s := c.setup
 	if s == nil {
-		return false
+		// As unexpected, it would reset a circuit whose CON still waits for the bearer.
+		return c.rare != nil && c.rare.answer != nil
 	}
 	digits, st := isup.ParseSubsequent(m.Param(isup.SubsequentNumber))
 	if s.complete || s.view.Complete || digits == "" && !st {
@@ -33,10 +34,10 @@ func (c *Call) subsequentAddress(m isup.Message) bool {
 	}
 	c.called += digits
 	s.digits, s.complete = s.digits+digits, st
-	switch c.phase {
-	case awaitingDigits:
+	switch {
+	case c.phase == awaitingDigits:
 		c.decide(s.hook)
-	case awaitingAddressComplete:
+	case c.phase == awaitingAddressComplete && !s.current().Complete: // a target may have set ST
 		c.sent += digits
 		c.enter(awaitingAddressComplete, timer.T7, called)
 		c.relay(calling, m)

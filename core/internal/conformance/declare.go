@@ -67,6 +67,7 @@ func (n *node) declareTrunk(args []string) {
 		"edition": func(v string) {
 			t.Edition = []isup.Edition{isup.Edition1988, isup.Edition1999}[choice(v, "1988", "1999")]
 		},
+		"profile": func(v string) { t.Profile = settings.Profile(choice(v, "isup", "sip", "sip-i")) },
 		"gateway": func(v string) { n.gateways[name] = choice(v, "false", "true") == 1 },
 		"media": func(v string) {
 			t.Media = nil
