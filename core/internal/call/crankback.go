@@ -8,9 +8,9 @@ import (
 
 // Automatic re-routing is 2.27, in Amendment 3.
 
-// Reroutable reports whether a cause is temporary or belongs to the route
+// reroutable reports whether a cause is temporary or belongs to the route
 // chosen, so that another route may do better (2.27.1).
-func Reroutable(cause isup.Cause) bool {
+func reroutable(cause isup.Cause) bool {
 	switch cause {
 	case isup.CauseNoRouteToTransitNetwork, isup.CauseNoRoute, isup.CauseNoCircuit, isup.CauseNetworkOutOfOrder,
 		isup.CauseTemporaryFailure, isup.CauseSwitchingCongestion, isup.CauseCircuitUnavailable, isup.CauseResourceUnavailable,
@@ -55,7 +55,7 @@ func (c *Call) crankback(action policy.Action) {
 		count = max(count, int(received.Counter))
 	}
 	verb := action.Verb
-	if verb == policy.VerbNone && (invoked || Reroutable(f.Cause)) {
+	if verb == policy.VerbNone && (invoked || reroutable(f.Cause)) {
 		verb = policy.VerbReroute
 	}
 	possible := verb == policy.VerbDial || verb == policy.VerbReroute && f.Remaining > 0
@@ -76,7 +76,7 @@ func (c *Call) crankback(action policy.Action) {
 // route may avoid invites the preceding exchange to try one.
 func (c *Call) reject(cause isup.Cause) {
 	rel := isup.New(isup.REL, cause.Param(c.location()))
-	if Reroutable(cause) {
+	if reroutable(cause) {
 		rel = c.invoke(rel, false, isup.ReasonRouting)
 	}
 	c.clear(rel, ByExchange)
@@ -99,7 +99,7 @@ func (c *Call) passBack(inhibit bool) {
 		rel = c.invoke(rel, inhibit || !s.multihomed, isup.ReasonRouting)
 	case f.Kind == policy.NoCircuit:
 		rel = c.invoke(rel, inhibit, isup.ReasonTrunkGroup)
-	case inhibit || Reroutable(f.Cause):
+	case inhibit || reroutable(f.Cause):
 		rel = c.invoke(rel, inhibit, isup.ReasonCause)
 	}
 	c.clear(rel, by)

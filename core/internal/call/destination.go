@@ -11,7 +11,7 @@ import (
 // until every circuit so far has passed its check (2.1.1.3).
 func (c *Call) terminate(action policy.Action) {
 	s := c.setup
-	if from := c.legs[calling].circuit; from != nil && from.AwaitingContinuity() {
+	if c.awaitingPreviousCheck() {
 		s.parked = action
 		c.enter(awaitingContinuity, 0, calling)
 		return

@@ -50,8 +50,7 @@ func (c *Call) hunt() {
 				return
 			}
 			if !t.Congestion().Admit() {
-				s.next++
-				c.skip(t.Name, "congested", isup.CauseSwitchingCongestion)
+				c.holdBack()
 				continue
 			}
 		}
@@ -68,20 +67,24 @@ func (c *Call) hunt() {
 // directionDecided takes the overload hook's word on a congested direction (2.11, 2.12).
 func (c *Call) directionDecided(answer policy.Answer) {
 	s := c.setup
-	name := s.targets[s.next].Trunk
-	t := c.control.node.Trunk(name)
-	switch {
+	switch t := c.control.node.Trunk(s.targets[s.next].Trunk); {
 	case t == nil, answer.Decided && answer.Admission == policy.Accept, !answer.Decided && t.Congestion().Admit():
 		s.admitted = true
 	case answer.Admission == policy.BackOff:
-		c.skip(name, "congested", isup.CauseSwitchingCongestion)
+		c.holdBack()
 		c.turnAway(policy.BackOff)
 		return
 	default:
-		s.next++
-		c.skip(name, "congested", isup.CauseSwitchingCongestion)
+		c.holdBack()
 	}
 	c.hunt()
+}
+
+// holdBack passes over the next target, whose direction is congested.
+func (c *Call) holdBack() {
+	s := c.setup
+	c.skip(s.targets[s.next].Trunk, "congested", isup.CauseSwitchingCongestion)
+	s.next++
 }
 
 // skip notes a target that got no IAM. Of the causes, one that may pass is the

@@ -25,7 +25,8 @@ type Attempt struct {
 	Seized bool   // an IAM went out, on CIC
 	Called string // the number in it
 	// Outcome is answered, unanswered, released, a circuit.Loss, or why the trunk
-	// was skipped: no_circuit, unavailable, congested, medium, isup_required or unknown_trunk.
+	// was skipped: no_circuit, unavailable, congested, medium, isup_required,
+	// end_to_end or unknown_trunk.
 	Outcome string
 	Cause   isup.Cause
 }

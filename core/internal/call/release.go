@@ -29,6 +29,13 @@ func (c *Call) Abort(cause isup.Cause, diagnostic ...byte) {
 	c.clear(isup.New(isup.REL, cause.Param(c.location(), diagnostic...)), ByExchange)
 }
 
+// ReleaseAll clears every call.
+func (k *Control) ReleaseAll(cause isup.Cause) {
+	for k.first != nil {
+		k.first.Abort(cause)
+	}
+}
+
 // Released takes a REL from one of the call's circuits.
 func (c *Call) Released(from *circuit.Circuit, rel isup.Message) { c.released(c.sideOf(from), rel) }
 

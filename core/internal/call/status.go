@@ -1,12 +1,10 @@
 package call
 
 import (
-	"fmt"
 	"iter"
 
 	"github.com/softswitch/softswitch/core/internal/bearer"
 	"github.com/softswitch/softswitch/core/internal/timer"
-	"github.com/softswitch/softswitch/core/isup"
 	"github.com/softswitch/softswitch/core/policy"
 )
 
@@ -52,22 +50,4 @@ func (c *Call) stateName() string {
 		return "modifying"
 	}
 	return c.phase.String()
-}
-
-// Release clears a call for maintenance.
-func (k *Control) Release(id policy.CallID, cause isup.Cause) error {
-	for c := range k.All() {
-		if c.id == id {
-			c.Abort(cause)
-			return nil
-		}
-	}
-	return fmt.Errorf("there is no call %v", id)
-}
-
-// ReleaseAll clears every call.
-func (k *Control) ReleaseAll(cause isup.Cause) {
-	for k.first != nil {
-		k.first.Abort(cause)
-	}
 }

@@ -120,17 +120,14 @@ func (n *node) receiveSCCP(from mtp.PointCode, payload []byte) {
 // checkSignalling runs "end-to-end references=1 frozen=0 ...".
 func (n *node) checkSignalling(args []string) {
 	e := n.x.EndToEnd
-	c, s, actual := &e.Counters, &e.SCCP.Counters, map[string]string{}
+	c, s := &e.Counters, &e.SCCP.Counters
 	inUse, frozen := e.References()
-	for name, count := range map[string]uint64{
+	compareCounts(args, map[string]uint64{
 		"references": uint64(inUse), "frozen": uint64(frozen), "connections": uint64(e.SCCP.Connections()),
 		"relayed": c.Relayed, "undelivered": c.Undelivered, "malformed": c.Malformed + s.Malformed,
 		"for_unknown": c.Unknown + s.Unknown, "for_frozen": c.Frozen + s.Frozen, "unroutable": s.Unroutable,
-	} {
-		actual[name] = strconv.FormatUint(count, 10)
-	}
-	compare(args, actual)
-	if frozen > 0 && n.x.Clock.Running() == 1 && slices.Contains(args, "frozen="+actual["frozen"]) {
+	})
+	if frozen > 0 && n.x.Clock.Running() == 1 && slices.Contains(args, "frozen="+strconv.Itoa(frozen)) {
 		n.say("timers") // T31
 	}
 }

@@ -82,20 +82,20 @@ func (n *node) checkCircuit(args []string) {
 }
 
 // call finds a call by one of its circuits or lines.
-func (n *node) call(end string) call.Status {
+func (n *node) call(end string) *call.Call {
 	for c := range n.x.Calls.All() {
 		if s := c.Status(); s.Caller.String() == end || s.Callee.String() == end || isLine(end) && n.line(end).call == s.ID {
-			return s
+			return c
 		}
 	}
 	fail("there is no call on %s", end)
-	return call.Status{}
+	return nil
 }
 
 func (n *node) checkCall(args []string) {
 	end, rest := first(args)
 	state, rest := first(rest)
-	s := n.call(end)
+	s := n.call(end).Status()
 	if s.State != state {
 		fail("it is %s", s.State)
 	}
@@ -148,14 +148,11 @@ func (n *node) checkTimers(args []string) {
 }
 
 func (n *node) checkCounters(args []string) {
-	c, actual := &n.x.Circuits.Counters, map[string]string{}
-	for name, count := range map[string]uint64{
+	c := &n.x.Circuits.Counters
+	compareCounts(args, map[string]uint64{
 		"malformed": c.Malformed, "foreign": c.Foreign, "unequipped": c.Unequipped, "unexpected": c.Unexpected,
 		"unrecognized": c.Unrecognized, "dual_seizures": c.DualSeizures, "shed": n.x.Calls.Shed,
-	} {
-		actual[name] = strconv.FormatUint(count, 10)
-	}
-	compare(args, actual)
+	})
 }
 
 // finish fails for whatever is left that the flow's last lines do not describe.

@@ -234,6 +234,6 @@ func (n *node) release(args []string) {
 	if args[0] == "all" {
 		n.x.ReleaseAll(cause)
 	} else {
-		check(n.x.Release(n.call(args[0]).ID, cause))
+		n.x.Abort(n.call(args[0]), cause)
 	}
 }

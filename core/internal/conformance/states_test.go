@@ -155,8 +155,8 @@ func (n *node) restore() {
 	n.settle()
 	n.pass()
 	for _, c := range slices.Collect(n.x.Calls.All()) {
-		if s := c.Status(); s.State == "answered" {
-			check(n.x.Release(s.ID, isup.CauseNormalClearing))
+		if c.Status().State == "answered" {
+			n.x.Abort(c, isup.CauseNormalClearing)
 		}
 	}
 	for _, t := range n.settings.Trunks {

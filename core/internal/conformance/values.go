@@ -106,3 +106,11 @@ func compare(words []string, actual map[string]string) {
 	}
 	k.apply(words)
 }
+
+func compareCounts(words []string, counts map[string]uint64) {
+	actual := map[string]string{}
+	for name, count := range counts {
+		actual[name] = strconv.FormatUint(count, 10)
+	}
+	compare(words, actual)
+}

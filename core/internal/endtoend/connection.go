@@ -6,12 +6,9 @@ import (
 	"github.com/softswitch/softswitch/core/policy"
 )
 
-// endUserFailure is the release cause of Q.713 that tells the SCCP of an error.
-const endUserFailure sccp.ReleaseCause = 2
-
 func releaseCause(failure bool) sccp.ReleaseCause {
 	if failure {
-		return endUserFailure
+		return sccp.EndUserFailure
 	}
 	return sccp.EndUserOriginated
 }

@@ -10,9 +10,9 @@ import (
 	"github.com/softswitch/softswitch/core/isup"
 )
 
-// MaxReferences bounds the call references in use or frozen. Beyond it the
+// maxReferences bounds the call references in use or frozen. Beyond it the
 // connectionless method cannot be had.
-const MaxReferences = 1 << 20
+const maxReferences = 1 << 20
 
 const identities = 1 << 24
 
@@ -44,7 +44,7 @@ func parseReference(value []byte) (identity uint32, at mtp.PointCode) {
 // Identities are taken in a cycle (3.7.4.2).
 func (n *Node) allocate(r *reference, h holder) []byte {
 	if r.holder == nil {
-		if len(n.references) >= MaxReferences {
+		if len(n.references) >= maxReferences {
 			return nil
 		}
 		for taken := true; taken; _, taken = n.references[n.identity] {

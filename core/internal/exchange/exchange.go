@@ -133,6 +133,12 @@ func (x *Exchange) Maintain(command circuit.Command, trunk string, cics []isup.C
 	return x.Circuits.Maintain(command, trunk, cics)
 }
 
+// SetService takes a gateway's circuits out of service, or gives them back.
+func (x *Exchange) SetService(circuits []bearer.Endpoint, inService bool) {
+	x.Circuits.SetService(circuits, inService)
+	x.Calls.Settle()
+}
+
 // Originate makes a call from a local line.
 func (x *Exchange) Originate(o call.Origination) (policy.CallID, error) {
 	defer x.Calls.Settle()
@@ -145,13 +151,7 @@ func (x *Exchange) Command(cmd call.LineCommand) error {
 	return x.Calls.Command(cmd)
 }
 
-// Release clears a call for maintenance.
-func (x *Exchange) Release(id policy.CallID, cause isup.Cause) error {
-	defer x.Calls.Settle()
-	return x.Calls.Release(id, cause)
-}
-
-// Abort is Release for a call that has been found.
+// Abort clears a call for maintenance.
 func (x *Exchange) Abort(c *call.Call, cause isup.Cause) {
 	c.Abort(cause)
 	x.Calls.Settle()

@@ -5,14 +5,12 @@ type RefusalCause uint8
 
 // The refusal causes in use (Q.713).
 const (
-	RefusedByEndUser      RefusalCause = 0x00
 	RefusedByUser         RefusalCause = 0x03 // SCCP user originated
-	RefusedUnknownAddress RefusalCause = 0x04
-	RefusedInaccessible   RefusalCause = 0x05
-	RefusedNoResource     RefusalCause = 0x07 // transient
-	RefusedTimeout        RefusalCause = 0x0c
-	RefusedUnqualified    RefusalCause = 0x0f
-	RefusedUnequipped     RefusalCause = 0x13
+	refusedUnknownAddress RefusalCause = 0x04
+	refusedNoResource     RefusalCause = 0x07 // transient
+	refusedTimeout        RefusalCause = 0x0c
+	refusedUnqualified    RefusalCause = 0x0f
+	refusedUnequipped     RefusalCause = 0x13
 )
 
 // ReleaseCause is the cause in an RLSD.
@@ -21,10 +19,11 @@ type ReleaseCause uint8
 // The release causes in use (Q.713).
 const (
 	EndUserOriginated ReleaseCause = 0x00
-	UserOriginated    ReleaseCause = 0x03 // SCCP user originated
-	ProcedureError    ReleaseCause = 0x04
-	InconsistentData  ReleaseCause = 0x05
-	Inactivity        ReleaseCause = 0x0d
+	EndUserFailure    ReleaseCause = 0x02
+	userOriginated    ReleaseCause = 0x03 // SCCP user originated
+	procedureError    ReleaseCause = 0x04
+	inconsistentData  ReleaseCause = 0x05
+	inactivity        ReleaseCause = 0x0d
 )
 
 // The causes in a UDTS.
@@ -50,7 +49,7 @@ type Reason struct {
 
 // Normal reports whether the far user released an established connection.
 func (r Reason) Normal() bool {
-	return !r.Refused && (ReleaseCause(r.Cause) == EndUserOriginated || ReleaseCause(r.Cause) == UserOriginated)
+	return !r.Refused && (ReleaseCause(r.Cause) == EndUserOriginated || ReleaseCause(r.Cause) == userOriginated)
 }
 
 func refused(c RefusalCause) Reason  { return Reason{Refused: true, Cause: uint8(c)} }

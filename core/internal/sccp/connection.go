@@ -1,11 +1,8 @@
 package sccp
 
 import (
-	"time"
-
 	"github.com/softswitch/softswitch/core/internal/mtp"
 	"github.com/softswitch/softswitch/core/internal/timer"
-	"github.com/softswitch/softswitch/core/isup"
 )
 
 // Handler is the user of one connection. It hears nothing after Disconnected,
@@ -51,9 +48,9 @@ func (c *Connection) Established() bool { return c.state == active }
 func (c *Connection) Send(data []byte) error {
 	switch {
 	case c.state != active:
-		return ErrNotActive
-	case len(data) == 0 || len(data) > MaxData:
-		return ErrSize
+		return errNotActive
+	case len(data) == 0 || len(data) > maxData:
+		return errSize
 	}
 	for len(data) > 0 {
 		n := min(len(data), maxSegment)
@@ -67,8 +64,7 @@ func (c *Connection) Send(data []byte) error {
 // It also ends a coupled section, and refuses a request not yet confirmed.
 func (c *Connection) Release(cause ReleaseCause) {
 	c.handler = nil
-	c.end(released(cause))
-	c.tell(released(cause))
+	c.fail(cause)
 }
 
 // end starts the release of this section alone.
@@ -77,7 +73,7 @@ func (c *Connection) end(why Reason) {
 	case awaitingConfirm:
 		c.state, c.cause = abandoned, ReleaseCause(why.Cause)
 	case awaitingResponse:
-		cause := RefusedUnqualified
+		cause := refusedUnqualified
 		// The causes that a user gives have the same codes in both messages.
 		if why.Refused || why.Normal() {
 			cause = RefusalCause(why.Cause)
@@ -119,7 +115,7 @@ func (c *Connection) close() {
 	wheel.Stop(&c.guard)
 	wheel.Stop(&c.repeat)
 	c.state, c.partial = closed, nil
-	c.sccp.references.freeze(c.local, wheel.Elapsed()+c.length(timer.SCCPFreeze))
+	c.sccp.references.freeze(c.local, wheel.Elapsed()+c.sccp.config.Timers()[timer.SCCPFreeze])
 }
 
 func (c *Connection) confirm() {
@@ -153,26 +149,19 @@ func (c *Connection) send(m Message) {
 	c.sccp.send(c.peer, uint8(c.local), m)
 }
 
-func (c *Connection) length(id timer.ID) time.Duration {
-	if d := c.sccp.config.Timers()[id]; d != 0 {
-		return d
-	}
-	return timer.Table[id].In(isup.Edition1999).Default
-}
-
 func (c *Connection) start(t *timer.Timer, id timer.ID) {
-	c.sccp.config.Wheel.Start(t, c, id, c.length(id))
+	c.sccp.config.Wheel.Start(t, c, id, c.sccp.config.Timers()[id])
 }
 
 // Expired is for the wheel.
 func (c *Connection) Expired(id timer.ID) {
 	switch id {
 	case timer.SCCPConnect:
-		c.drop(refused(RefusedTimeout))
+		c.drop(refused(refusedTimeout))
 	case timer.SCCPSendIdle:
 		c.sendActive(Message{Type: IT, Class: 2})
 	case timer.SCCPReceiveIdle:
-		c.fail(Inactivity)
+		c.fail(inactivity)
 	case timer.SCCPRelease:
 		c.sendReleased()
 	default:
@@ -223,7 +212,7 @@ func (c *Connection) receivePending(origin mtp.PointCode, m Message) {
 		// The CC was lost.
 		c.peer, c.remote = origin, m.Source
 		c.send(Message{Type: RLC})
-		c.drop(refused(RefusedUnqualified))
+		c.drop(refused(refusedUnqualified))
 	default:
 		c.sccp.Counters.Unexpected++
 	}
@@ -236,9 +225,9 @@ func (c *Connection) confirmed(m Message) {
 	case m.Class != 2:
 		// A class can only be negotiated down.
 		c.sccp.Counters.Unexpected++
-		c.cause = InconsistentData
+		c.cause = inconsistentData
 		c.sendReleased()
-		c.tell(refused(RefusedUnqualified))
+		c.tell(refused(refusedUnqualified))
 	default:
 		c.activate()
 		if c.coupled != nil {
@@ -260,11 +249,11 @@ func (c *Connection) receiveActive(m Message) {
 	case IT:
 		if m.Source != c.remote || m.Class != 2 {
 			c.sccp.Counters.Unexpected++
-			c.fail(InconsistentData)
+			c.fail(inconsistentData)
 		}
 	case ERR:
 		// The far end has no such connection, so there is nothing to release there.
-		c.drop(released(InconsistentData))
+		c.drop(released(inconsistentData))
 	default:
 		c.sccp.Counters.Unexpected++
 	}
@@ -274,9 +263,9 @@ func (c *Connection) receiveData(m Message) {
 	switch {
 	case c.coupled != nil:
 		c.coupled.sendActive(Message{Type: DT1, More: m.More, Data: m.Data})
-	case len(c.partial)+len(m.Data) > MaxData:
+	case len(c.partial)+len(m.Data) > maxData:
 		c.sccp.Counters.Malformed++
-		c.fail(ProcedureError)
+		c.fail(procedureError)
 	case m.More:
 		c.partial = append(c.partial, m.Data...)
 	case c.handler != nil:

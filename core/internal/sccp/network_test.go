@@ -9,6 +9,7 @@ import (
 
 	"github.com/softswitch/softswitch/core/internal/mtp"
 	"github.com/softswitch/softswitch/core/internal/timer"
+	"github.com/softswitch/softswitch/core/isup"
 )
 
 // network joins points 1, 2 and 3, whose references start at 101, 201 and 301.
@@ -32,9 +33,11 @@ type point struct {
 
 func newNetwork(t testing.TB) *network {
 	n := &network{t: t, wheel: timer.NewWheel(time.Time{}), points: map[mtp.PointCode]*point{}}
+	defaults := new(timer.Values).For(isup.Edition1999)
 	for code := mtp.PointCode(1); code <= 3; code++ {
 		p := &point{net: n, code: code}
-		p.SCCP = New(Config{PointCode: code, Wheel: n.wheel, Sender: p, User: p, LastReference: Reference(100 * code), Limit: 4})
+		p.SCCP = New(Config{PointCode: code, Wheel: n.wheel, Sender: p, User: p, LastReference: Reference(100 * code), Limit: 4,
+			Timers: func() *timer.Values { return defaults }})
 		n.points[code] = p
 	}
 	n.a, n.b, n.c, n.wheel.After = n.points[1], n.points[2], n.points[3], n.deliver

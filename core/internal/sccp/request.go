@@ -47,22 +47,11 @@ func (r Request) Bytes() []byte {
 // embed. The handler then hears Confirmed or Disconnected.
 func (s *SCCP) Open(h Handler) (*Connection, Request, error) {
 	if !s.hasRoom(1) {
-		return nil, Request{}, ErrFull
+		return nil, Request{}, errFull
 	}
 	c := s.newConnection(h, awaitingConfirm)
 	c.start(&c.guard, timer.SCCPConnect)
 	return c, Request{Reference: c.local, PointCode: s.config.PointCode, Class: 2}, nil
-}
-
-// Connect is the N-CONNECT request: like Open, but the request goes in a CR.
-func (s *SCCP) Connect(to mtp.PointCode, h Handler) (*Connection, error) {
-	c, _, err := s.Open(h)
-	if err != nil {
-		return nil, err
-	}
-	c.peer = to
-	c.send(Message{Type: CR, Class: 2, Called: At(to), Calling: At(s.config.PointCode)})
-	return c, nil
 }
 
 // Accept is REQUEST type 2 with the N-CONNECT response. It sends CC, in class 2
@@ -70,8 +59,8 @@ func (s *SCCP) Connect(to mtp.PointCode, h Handler) (*Connection, error) {
 // called. On an error it has sent CREF (Q.764 3.8.2).
 func (s *SCCP) Accept(r Request, h Handler) (*Connection, error) {
 	if !s.hasRoom(1) {
-		s.Refuse(r, RefusedNoResource)
-		return nil, ErrFull
+		s.Refuse(r, refusedNoResource)
+		return nil, errFull
 	}
 	c := s.incoming(r, h)
 	c.confirm()
@@ -90,8 +79,8 @@ func (s *SCCP) Refuse(r Request, cause RefusalCause) {
 // has sent CREF.
 func (s *SCCP) Couple(r Request) (*Connection, Request, error) {
 	if !s.hasRoom(2) {
-		s.Refuse(r, RefusedNoResource)
-		return nil, Request{}, ErrFull
+		s.Refuse(r, refusedNoResource)
+		return nil, Request{}, errFull
 	}
 	in := s.incoming(r, nil)
 	out, next, err := s.Open(nil)

@@ -16,21 +16,21 @@ import (
 
 // The limits.
 const (
-	// MaxUnit is the most data in a UDT: 272 octets less the label, the header and two addresses.
-	MaxUnit = 252
-	// MaxData is the most data in one message on a connection, once reassembled.
-	MaxData = 4096
-	// DefaultLimit is the default for Config.Limit.
-	DefaultLimit = 1 << 18
+	// maxUnit is the most data in a UDT: 272 octets less the label, the header and two addresses.
+	maxUnit = 252
+	// maxData is the most data in one message on a connection, once reassembled.
+	maxData = 4096
+	// defaultLimit is the default for Config.Limit.
+	defaultLimit = 1 << 18
 
 	maxSegment = 255
 )
 
 // The errors of requests.
 var (
-	ErrSize      = errors.New("the data is empty or too long for SCCP")
-	ErrFull      = errors.New("every SCCP connection is in use")
-	ErrNotActive = errors.New("the SCCP connection is not established")
+	errSize      = errors.New("the data is empty or too long for SCCP")
+	errFull      = errors.New("every SCCP connection is in use")
+	errNotActive = errors.New("the SCCP connection is not established")
 )
 
 // User is the ISDN user part. Data is valid until the method returns. Any
@@ -42,20 +42,13 @@ type User interface {
 	Returned(origin mtp.PointCode, cause uint8, data []byte)
 }
 
-// Listener is a User that takes connections requested by a CR message. Any
-// other refuses them, since Q.764 3.8 embeds its requests.
-type Listener interface {
-	// Offered is the N-CONNECT indication. It must call Accept or Refuse.
-	Offered(r Request, data []byte)
-}
-
 // Config is what an SCCP is made of.
 type Config struct {
 	PointCode mtp.PointCode
 	Wheel     *timer.Wheel
 	Sender    mtp.Sender
 	User      User
-	// Timers gives the lengths now in force. Nil means the defaults.
+	// Timers gives the lengths now in force.
 	Timers func() *timer.Values
 	// Limit bounds the connection sections; further requests are refused.
 	Limit int
@@ -87,10 +80,7 @@ type SCCP struct {
 // New makes an SCCP with no connections.
 func New(c Config) *SCCP {
 	if c.Limit == 0 {
-		c.Limit = DefaultLimit
-	}
-	if c.Timers == nil {
-		c.Timers = func() *timer.Values { return new(timer.Values) }
+		c.Limit = defaultLimit
 	}
 	return &SCCP{config: c, references: newReferences(c.LastReference)}
 }
@@ -101,8 +91,8 @@ func (s *SCCP) Connections() int { return len(s.references.live) }
 // SendUnit is the N-UNITDATA request, in class 0 with return on error. Units
 // with one selection take one link.
 func (s *SCCP) SendUnit(to mtp.PointCode, selection uint8, data []byte) error {
-	if len(data) == 0 || len(data) > MaxUnit {
-		return ErrSize
+	if len(data) == 0 || len(data) > maxUnit {
+		return errSize
 	}
 	s.send(to, selection, Message{Type: UDT, Return: true, Called: At(to), Calling: At(s.config.PointCode), Data: data})
 	return nil
@@ -162,18 +152,17 @@ func (s *SCCP) receiveUnit(origin mtp.PointCode, m Message) {
 	}
 }
 
+// receiveRequest refuses a CR: only a request embedded in an ISUP message
+// belongs to a call (Q.764 3.8).
 func (s *SCCP) receiveRequest(origin mtp.PointCode, m Message) {
 	r := Request{Reference: m.Source, PointCode: origin, Class: m.Class}
-	listener, listening := s.config.User.(Listener)
 	switch {
 	case m.Called.ByTitle:
 		s.Counters.Unroutable++
-		s.Refuse(r, RefusedUnknownAddress)
+		s.Refuse(r, refusedUnknownAddress)
 	case !m.Called.ours():
 		s.Counters.Unroutable++
-		s.Refuse(r, RefusedUnequipped)
-	case listening:
-		listener.Offered(r, m.Data)
+		s.Refuse(r, refusedUnequipped)
 	default:
 		s.Refuse(r, RefusedByUser)
 	}

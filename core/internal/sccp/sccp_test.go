@@ -23,10 +23,10 @@ func TestUnitDataIsDeliveredOrReturned(t *testing.T) {
 	stray.Called = Address{ByTitle: true, Subsystem: Subsystem}
 	n.c.inject(1, stray)
 	n.expect("3>1 UDTS cause=0 called=1/3 calling=title octets=1", "1 returned 0 x")
-	if n.c.Counters.Unroutable != 3 || !errors.Is(n.a.SendUnit(3, 0, make([]byte, MaxUnit+1)), ErrSize) {
+	if n.c.Counters.Unroutable != 3 || !errors.Is(n.a.SendUnit(3, 0, make([]byte, maxUnit+1)), errSize) {
 		t.Errorf("%+v", n.c.Counters)
 	}
-	if size := len(encode(t, Message{Type: UDT, Called: At(1), Calling: At(2), Data: make([]byte, MaxUnit)})); size+4 != 272 {
+	if size := len(encode(t, Message{Type: UDT, Called: At(1), Calling: At(2), Data: make([]byte, maxUnit)})); size+4 != 272 {
 		t.Errorf("the largest UDT has %d octets", size)
 	}
 }
@@ -34,7 +34,7 @@ func TestUnitDataIsDeliveredOrReturned(t *testing.T) {
 func TestCoupledSectionsRelayByThemselves(t *testing.T) {
 	n := newNetwork(t)
 	near, _, next := n.coupled()
-	if !errors.Is(near.Send([]byte{1}), ErrNotActive) {
+	if !errors.Is(near.Send([]byte{1}), errNotActive) {
 		t.Error("data goes before the confirmation")
 	}
 	next.Class = 3
@@ -50,7 +50,7 @@ func TestCoupledSectionsRelayByThemselves(t *testing.T) {
 	}
 	must(t, far.Send([]byte{1}))
 	far.Release(EndUserOriginated)
-	far.Release(UserOriginated)
+	far.Release(userOriginated)
 	n.expect("3>2 DT1 dlr=202 octets=1", "3>2 RLSD dlr=202 slr=301 cause=0", "2>1 DT1 dlr=101 octets=1", "2>3 RLC dlr=301 slr=202",
 		"2>1 RLSD dlr=101 slr=201 cause=0", "1 data 1", "1>2 RLC dlr=201 slr=101", "1 ended {false 0}")
 	n.expectIdle()
@@ -59,15 +59,15 @@ func TestCoupledSectionsRelayByThemselves(t *testing.T) {
 func TestARefusalGoesBackThroughARelay(t *testing.T) {
 	n := newNetwork(t)
 	_, _, next := n.coupled()
-	n.c.Refuse(next, RefusedInaccessible)
-	n.expect("3>2 CREF dlr=202 cause=5", "2>1 CREF dlr=101 cause=5", "1 ended {true 5}")
+	n.c.Refuse(next, refusedUnknownAddress)
+	n.expect("3>2 CREF dlr=202 cause=4", "2>1 CREF dlr=101 cause=4", "1 ended {true 4}")
 	n.expectIdle()
 }
 
 func TestARelayThatGivesUpReleasesALateConfirmation(t *testing.T) {
 	n := newNetwork(t)
 	_, relay, next := n.coupled()
-	relay.Release(UserOriginated)
+	relay.Release(userOriginated)
 	n.expect("2>1 CREF dlr=101 cause=3", "1 ended {true 3}")
 	_, err := n.c.Accept(next, n.c)
 	must(t, err)
@@ -137,7 +137,7 @@ func TestStrayMessagesDisturbNoConnection(t *testing.T) {
 func TestEndlessSegmentsReleaseTheConnection(t *testing.T) {
 	n := newNetwork(t)
 	n.direct()
-	for range MaxData/maxSegment + 1 {
+	for range maxData/maxSegment + 1 {
 		n.a.inject(3, Message{Type: DT1, Destination: 101, More: true, Data: make([]byte, maxSegment)})
 	}
 	n.expect("1>3 RLSD dlr=301 slr=101 cause=4", "1 ended {false 4}", "3>1 RLC dlr=101 slr=301", "3 ended {false 4}")
@@ -157,28 +157,20 @@ func TestTheLimitRefuses(t *testing.T) {
 	_, _, opening := n.a.Open(n.a)
 	n.expect("1>2 CREF dlr=9 cause=7", "1>2 CREF dlr=9 cause=7")
 	for _, err := range []error{coupling, accepting, opening} {
-		if !errors.Is(err, ErrFull) || n.a.Connections() != 4 {
+		if !errors.Is(err, errFull) || n.a.Connections() != 4 {
 			t.Errorf("%v, with %d sections", err, n.a.Connections())
 		}
 	}
 }
 
-type listener struct{ *point }
-
-func (l listener) Offered(r Request, _ []byte) {
-	_, err := l.Accept(r, l)
-	must(l.net.t, err)
-}
-
-func TestACRNeedsAListener(t *testing.T) {
+func TestACRIsRefused(t *testing.T) {
 	n := newNetwork(t)
-	_, err := n.a.Connect(3, n.a)
-	must(t, err)
-	n.expect("1>3 CR slr=101 class=2 called=3/3 calling=1/3", "3>1 CREF dlr=101 cause=3", "1 ended {true 3}")
-	n.c.config.User = listener{n.c}
-	_, err = n.a.Connect(3, n.a)
-	must(t, err)
-	n.expect("1>3 CR slr=102 class=2 called=3/3 calling=1/3", "3>1 CC dlr=102 slr=301 class=2", "1 confirmed")
+	n.lossy = true
+	for _, called := range []Address{At(3), {Subsystem: 8}, {ByTitle: true}} {
+		n.c.inject(1, Message{Type: CR, Source: 101, Class: 2, Called: called})
+	}
+	n.expect("3>1 CREF dlr=101 cause=3", "3>1 CREF dlr=101 cause=19", "3>1 CREF dlr=101 cause=4")
+	n.expectIdle()
 }
 
 // FuzzReceive gives a relay, with sections in every state, a run of messages,
