@@ -118,6 +118,20 @@ func (c *Call) offerSignalling(iam isup.Message, t *circuit.Trunk, v *policy.Cal
 	return g.ends[called].Offer(iam, methods, g.method)
 }
 
+// restoreSignalling keeps a restored transit call to what its trunks allow. The
+// ends of a chain are not saved, so that lets signalling through.
+func (c *Call) restoreSignalling() {
+	if c.from == nil || c.to == nil {
+		return
+	}
+	both, relay := methodsOn(c.from)&methodsOn(c.to), c.roleOn(c.to) == settings.Relay
+	if both != settings.AllMethods || relay {
+		g := c.needSignalling()
+		g.through = true
+		g.transit.Route(c.control.EndToEnd, both, relay)
+	}
+}
+
 // endSignalling makes this exchange the far end for the calling side.
 func (c *Call) endSignalling(methods settings.Methods) *end {
 	g, iam := c.needSignalling(), c.setup.received.IAM

@@ -82,6 +82,7 @@ func (k *Control) Restore(id policy.CallID, state []byte) error {
 		c.end(isup.CauseTemporaryFailure, ByExchange)
 		return ErrGone
 	}
+	c.restoreSignalling()
 	if s.service != 0 {
 		c.extra().service = s.service
 	}
