@@ -47,7 +47,7 @@ func (t *trunk) path(known *stream) path {
 		return path{socket: t.socket, far: t.addresses[0]}
 	}
 	if known == nil || known.ended.Load() {
-		if t.dialled == nil || t.dialled.ended.Load() {
+		if t.dialled == nil || t.dialled.ended.Load() || !slices.Contains(t.addresses, t.dialled.far) {
 			t.dialled = dial(t.setup)
 		}
 		known = t.dialled

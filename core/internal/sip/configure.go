@@ -172,13 +172,17 @@ func (c *Change) Apply(configure func()) {
 	before := u.sockets
 	u.sockets = c.sockets
 	u.staged = append(u.staged, func() {
-		u.configure(c.trunks)
+		// A socket knows its peers before a trunk's first OPTIONS can be answered, and
+		// keeps a connection until the BYEs of a trunk that goes are on it.
 		for key, s := range c.sockets {
 			s.serve(slices.DeleteFunc(slices.Clone(c.trunks), func(t *setup) bool { return t.socket != s }), before[key] == nil)
 		}
+		u.configure(c.trunks)
 		for key, s := range before {
 			if c.sockets[key] == nil {
 				s.close()
+			} else {
+				s.prune()
 			}
 		}
 	})

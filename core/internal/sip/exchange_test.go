@@ -109,6 +109,26 @@ func TestSDPPassesBetweenTwoSIPLegs(t *testing.T) {
 	s.idle()
 }
 
+func TestASecondAnswerToAReINVITEChangesNothing(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, `function route() return dial("b") end`, "a", "b")
+	a, b := s.peers["a"].dial("123", sdp(4000)), s.peers["b"]
+	b.answer(b.expect("INVITE"), sdp(5000))
+	b.expect("ACK")
+	a.gets("200")
+	a.send("ACK")
+	a.send("INVITE")
+	ok := b.reply(b.expect("INVITE"), 200, sdp(5002))
+	a.gets("200")
+	a.send("ACK", sdp(4002))
+	b.expect("ACK")
+	b.write(text(strings.Replace(string(ok), "tag=callee", "tag=other", 1)))
+	b.write(options) // its answer shows that the 200 has been taken
+	b.expect("200")
+	a.send("INVITE", sdp(4004))
+	b.expect("INVITE", sdp(4004))
+}
+
 func TestCrankbackCarriesALateOffer(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, `function route() return dial("b", "c") end`, "a", "b", "c")

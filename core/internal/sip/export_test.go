@@ -6,13 +6,30 @@ import (
 	"github.com/softswitch/softswitch/core/isup"
 )
 
+// No test should lose a race with it.
+func init() { strangerTime = time.Hour }
+
 // SetGiveUp shortens the wait for what a test is about to withhold.
 func (u *Unit) SetGiveUp(d time.Duration) { u.wait(func() { u.giveUp = d }) }
 
-// Held counts the dialogs and the channels that are in use, and our open requests.
+// SetMaxTransactions lowers the limit.
+func (u *Unit) SetMaxTransactions(n int) { u.wait(func() { u.maxTransactions = n }) }
+
+// Served counts the peers' transactions, answered or not.
+func (u *Unit) Served() (n int) {
+	u.wait(func() { n = len(u.servers) })
+	return n
+}
+
+// Held counts the dialogs and the channels that are in use, and the open requests of both ends.
 func (u *Unit) Held() (n int) {
 	u.wait(func() {
 		n = len(u.legs) + u.open
+		for _, s := range u.servers {
+			if !s.final {
+				n++
+			}
+		}
 		for _, t := range u.trunks {
 			for _, c := range t.channels {
 				if c.leg != nil || c.releasing {

@@ -45,7 +45,7 @@ func (t *trunk) report(up bool) {
 	}
 }
 
-// check takes any answer but 503 for life: many peers refuse OPTIONS.
+// check takes any answer but 408 or 503 for life: many peers refuse OPTIONS.
 func (t *trunk) check() {
 	d := dialog{
 		CallID: rand.Text(), Target: t.remote.String(),

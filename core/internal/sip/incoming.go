@@ -56,10 +56,7 @@ func (t *trunk) invited(s *served) {
 		s.reply(sipgo.StatusNotAcceptableHere, interwork.Reason(isup.CauseBearerNotImplemented))
 		return
 	}
-	// No segment follows.
-	if iam.Has(isup.ForwardSegmented) {
-		iam.Set(isup.ForwardSegmented, 0)
-	}
+	iam.Set(isup.ForwardSegmented, 0) // no segment follows
 	l := &leg{
 		trunk: t, fromPeer: true, phase: early, iam: iam, stream: s.path.stream,
 		tag: rand.Text(), peerTag: tagOf(s.From().Params), peerSequence: s.CSeq().SeqNo,

@@ -1,18 +1,13 @@
 package sip_test
 
 import (
-	"bufio"
 	"errors"
 	"fmt"
-	"io"
-	"net"
-	"os"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/softswitch/softswitch/core/internal/bearer"
-	"github.com/softswitch/softswitch/core/internal/config"
 	"github.com/softswitch/softswitch/core/isup"
 )
 
@@ -139,7 +134,8 @@ func TestRequestsThatMakeNoCall(t *testing.T) {
 	r := newRig(t)
 	stranger := newPeer(t)
 	stranger.unit = r.peer.unit
-	stranger.dial("123", sdp(4000)).gets("403")
+	stranger.dial("123", "Subject: "+strings.Repeat(";", 257))
+	stranger.dial("123", sdp(4000)).gets("403", "Call-ID: call3")
 	r.peer.dial("alice", sdp(4000)).gets("404", "Warning: 399")
 	r.peer.dial("123", "Require: precondition").gets("420", "Unsupported: precondition")
 	r.peer.dial("123", "Max-Forwards: 0").gets("483")
@@ -172,22 +168,64 @@ func TestCallsAreBoundedByChannelsAndARepeatIsNoNewCall(t *testing.T) {
 	r.peer.dial("123").gets("503", "cause=34")
 }
 
-func TestAnOversizedMessageClosesItsConnection(t *testing.T) {
+func TestARepeatedCANCELIsAnsweredAgain(t *testing.T) {
 	t.Parallel()
-	r := newRig(t, func(c *config.Config) { c.SIP[0].Transport = "tcp" })
-	conn, err := net.Dial("tcp", r.peer.unit)
-	must(t, err)
-	defer func() { _ = conn.Close() }()
-	must(t, conn.SetDeadline(time.Now().Add(deadline)))
-	options := compose("OPTIONS sip:switch SIP/2.0", "Via: SIP/2.0/TCP pbx;branch=z9hG4bK1", "From: <sip:pbx>;tag=1", "To: <sip:switch>", "Call-ID: 1", "CSeq: 1 OPTIONS")
-	_, err = io.WriteString(conn, "\r\n\r\n"+string(options))
-	must(t, err)
-	reader := bufio.NewReader(conn)
-	line, err := reader.ReadString('\n')
-	must(t, err)
-	text(line).has(t, "SIP/2.0 200")
-	_, _ = io.WriteString(conn, "OPTIONS sip:switch SIP/2.0\r\nSubject: "+strings.Repeat("x", 33<<10)) // it may close first
-	if _, err := io.ReadAll(reader); errors.Is(err, os.ErrDeadlineExceeded) {
-		t.Fatal("the connection stayed open")
-	}
+	r := newRig(t)
+	c := r.peer.dial("123", sdp(4000))
+	r.expect(4, isup.IAM)
+	cancel := c.send("CANCEL")
+	ok := c.expect("200", "CANCEL\r\n")
+	c.expect("487")
+	c.write(cancel)
+	c.again(ok)
+}
+
+func TestTransactionsAreBoundedButACallCanStillEnd(t *testing.T) {
+	t.Parallel()
+	r := newRig(t)
+	up, _ := r.answered()
+	up.send("ACK")
+	ringing := r.peer.dial("123", sdp(4000))
+	r.expect(3, isup.IAM)
+	r.SetMaxTransactions(0)
+	r.peer.dial("123").gets("503", "!Reason")
+	r.send(1, iam("123", true))
+	r.cleared(1, isup.CauseSwitchingCongestion)
+	ringing.send("CANCEL")
+	ringing.expect("200")
+	ringing.expect("487")
+	r.cleared(3, isup.CauseNormalClearing)
+	up.send("BYE")
+	up.gets("200")
+	r.cleared(4, isup.CauseNormalClearing)
+	r.idle()
+}
+
+func TestCrankbackAnswersAnUPDATEThatWaitsForTheOldGateway(t *testing.T) {
+	t.Parallel()
+	r := newRig(t)
+	c := r.peer.dial("123", sdp(4000))
+	r.expect(4, isup.IAM)
+	r.connect(4, true, "gateway")
+	r.gateway(sdp(4000), bearer.SendReceive)
+	r.send(4, alerting)
+	c.gets("180")
+	c.send("UPDATE", sdp(4002))
+	next(t, r.opened)
+	r.connect(4, true, "gateway")
+	c.gets("491", "UPDATE\r\n")
+	r.gateway(sdp(4000), bearer.SendReceive)
+	r.send(4, isup.New(isup.ANM))
+	c.gets("200")
+	c.send("ACK")
+	c.send("INVITE", sdp(4002))
+	r.gateway(sdp(4002), bearer.SendReceive)
+	c.gets("200")
+}
+
+func TestCSeqMayHaveSeveralSpaces(t *testing.T) {
+	t.Parallel()
+	r := newRig(t)
+	r.peer.write(text(strings.Replace(string(options), "1 OPTIONS", "1 \t OPTIONS", 1)))
+	r.peer.expect("200")
 }

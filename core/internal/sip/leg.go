@@ -67,7 +67,7 @@ func midCall(m isup.Message) bool {
 func (l *leg) receive(m isup.Message) {
 	switch {
 	case l.phase == confirmed:
-		if l.trunk.ISUP && midCall(m) && len(l.trunk.unit.clients) < maxTransactions {
+		if l.trunk.ISUP && midCall(m) && !l.trunk.unit.crowded() {
 			r := l.next(l.trunk.setup, sipgo.INFO)
 			l.trunk.SetBody(r, nil, m)
 			l.ask(r, func(*sipgo.Response) {})
@@ -89,7 +89,7 @@ func (l *leg) request(s *served) {
 	switch {
 	case s.Method == sipgo.BYE:
 		s.reply(sipgo.StatusOK)
-		l.hungUp(s)
+		l.hungUp(s.Request)
 	case l.phase == ended:
 		s.reply(sipgo.StatusCallTransactionDoesNotExists)
 	case s.Method == sipgo.PRACK:
@@ -143,10 +143,10 @@ func (l *leg) end(rel isup.Message) phase {
 }
 
 // hungUp takes the peer's BYE or CANCEL.
-func (l *leg) hungUp(s *served) {
-	body, _ := l.trunk.ReadBody(s.Request) // the call ends whatever the body is
+func (l *leg) hungUp(r *sipgo.Request) {
+	body, _ := l.trunk.ReadBody(r) // the call ends whatever the body is
 	if l.phase != ended {
-		rel := l.trunk.Release(s.Request, body.ISUP)
+		rel := l.trunk.Release(r, body.ISUP)
 		l.release(rel)
 		switch was := l.end(rel); {
 		case was == early && l.fromPeer:

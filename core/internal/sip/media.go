@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"time"
 
+	sipgo "github.com/emiago/sipgo/sip"
+
 	"github.com/softswitch/softswitch/core/internal/bearer"
 	"github.com/softswitch/softswitch/core/internal/interwork"
 	"github.com/softswitch/softswitch/core/isup"
@@ -71,6 +73,10 @@ func (l *leg) join(call policy.CallID, far bearer.Endpoint, gateway bool) {
 	other := l.trunk.unit.at(far)
 	if l.phase == confirmed || l.joined && !l.fromPeer { // a line's Connect follows its ConnectBackward
 		return
+	}
+	if l.modifying != nil { // an early UPDATE, which the last attempt's gateway will not answer now
+		l.modifying.reply(sipgo.StatusRequestPending)
+		l.modifying = nil
 	}
 	l.part()
 	l.taken, l.joined, l.call, l.far, l.gateway, l.opening = true, true, call, far, gateway, gateway

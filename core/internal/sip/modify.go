@@ -148,10 +148,15 @@ func (l *leg) modify(s *served) {
 }
 
 func (l *leg) modified(s *served, sdp []byte, offered bool) {
-	if l.retarget(s.Contact()) && l.noted {
+	l.moved(s.Contact())
+	l.accept(s, sdp, nil, offered)
+}
+
+// moved takes a new target (RFC 3261 12.2), which the next run needs too.
+func (l *leg) moved(contact *sipgo.ContactHeader) {
+	if l.retarget(contact) && l.noted {
 		l.remember()
 	}
-	l.accept(s, sdp, nil, offered)
 }
 
 // relay passes an offer, or the request for one, to the other SIP leg.
@@ -197,15 +202,14 @@ func (l *leg) offer(method sipgo.RequestMethod, sdp []byte, then func(status int
 	var q *asked
 	over := false
 	q = l.ask(r, func(r *sipgo.Response) {
-		if r.IsProvisional() {
+		// A 200 that comes after we gave up needs its ACK. Within a dialog nothing forks.
+		if r.IsProvisional() || over && !q.failed {
 			return
 		}
 		var body interwork.Body
 		if r.IsSuccess() {
 			body, _ = l.trunk.ReadBody(r) // one that is unreadable has no SDP
-			if l.retarget(r.Contact()) && l.noted {
-				l.remember()
-			}
+			l.moved(r.Contact())
 			if method == sipgo.INVITE {
 				l.confirm(q, r, body.SDP, sdp == nil)
 			}

@@ -31,7 +31,7 @@ func (t *trunk) offered(cic isup.CIC, iam isup.Message) {
 	t.channels[cic].leg = l
 	l.awaitingCOT, l.origin, l.interval = iam.Has(isup.ContinuityCheck), newOrigin(), t.SessionExpires
 	l.anonymous = interwork.Withheld(iam)
-	if len(t.unit.clients) >= maxTransactions {
+	if t.unit.crowded() {
 		l.abort(isup.CauseSwitchingCongestion)
 		return
 	}
@@ -148,7 +148,8 @@ func (l *leg) proceeding(q *asked, r *sipgo.Response, body interwork.Body) {
 	tag := tagOf(r.To().Params)
 	if rseq := number(r, "RSeq"); rseq != 0 && slices.Contains(tokens(r, "Require"), "100rel") {
 		last, known := l.peerRSeq[tag]
-		if known && rseq != last+1 || !known && len(l.peerRSeq) >= maxForks { // a repeat, or out of order
+		// A repeat, one out of order, or one too many. The peer repeats what gets no PRACK.
+		if known && rseq != last+1 || !known && len(l.peerRSeq) >= maxForks || l.trunk.unit.crowded() {
 			return
 		}
 		if l.peerRSeq == nil {
@@ -161,7 +162,7 @@ func (l *leg) proceeding(q *asked, r *sipgo.Response, body interwork.Body) {
 		l.Sequence = d.Sequence
 		l.ask(prack, func(*sipgo.Response) {})
 	}
-	l.peerTag = tag
+	l.follow(tag)
 	if l.local == nil { // without our offer it is no answer
 		body.SDP = nil
 	}
@@ -171,11 +172,16 @@ func (l *leg) proceeding(q *asked, r *sipgo.Response, body interwork.Body) {
 	l.report(r.StatusCode, body)
 }
 
+// follow takes requests from another fork, which numbers them afresh.
+func (l *leg) follow(tag string) {
+	if tag != l.peerTag {
+		l.peerTag, l.peerSequence = tag, 0
+	}
+}
+
 func (l *leg) report(status int, body interwork.Body) {
 	m := l.trunk.Backward(status, body.SDP != nil, l.addressComplete, body.ISUP)
-	if m.Has(isup.BackwardSegmented) { // no segment follows
-		m.Set(isup.BackwardSegmented, 0)
-	}
+	m.Set(isup.BackwardSegmented, 0) // no segment follows
 	l.t11.stop()
 	l.addressComplete = true
 	l.send(m)
@@ -183,7 +189,7 @@ func (l *leg) report(status int, body interwork.Body) {
 
 func (l *leg) answered(q *asked, r *sipgo.Response, body interwork.Body) {
 	t, d := l.trunk, l.answeredBy(r)
-	if l.phase != early { // too late, or a second fork
+	if l.phase != early || q != l.calling { // too late, a second fork, or an INVITE that a 422 ended
 		ack := d.numbered(t.setup, sipgo.ACK, q.request.CSeq().SeqNo)
 		if l.local == nil && body.SDP != nil {
 			t.SetBody(ack, interwork.InactiveAnswer(body.SDP, t.host, l.origin), nil)
@@ -196,7 +202,8 @@ func (l *leg) answered(q *asked, r *sipgo.Response, body interwork.Body) {
 		t.bye(&d, nil, rel, func() {})
 		return
 	}
-	l.phase, l.dialog, l.peerTag, l.updates = confirmed, d, tagOf(r.To().Params), allowsUpdate(r)
+	l.follow(tagOf(r.To().Params))
+	l.phase, l.dialog, l.updates = confirmed, d, allowsUpdate(r)
 	l.iam, l.calling, l.peerRSeq = nil, nil, nil
 	l.remember()
 	l.timeAsCaller(r)

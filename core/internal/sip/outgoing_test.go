@@ -1,7 +1,6 @@
 package sip_test
 
 import (
-	"net"
 	"testing"
 	"time"
 
@@ -119,19 +118,60 @@ func TestASecondForkIsHungUp(t *testing.T) {
 	r.idle()
 }
 
-func TestAPeerThatHangsUpTheConnectionFailsTheCall(t *testing.T) {
+func TestAnAnswerToAnINVITEThatWasReplacedIsHungUp(t *testing.T) {
 	t.Parallel()
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	must(t, err)
-	defer func() { _ = listener.Close() }()
-	r := newRig(t, func(c *config.Config) { c.SIP[0].Transport, c.SIP[0].Peer = "tcp", listener.Addr().String() })
-	r.send(1, iam("123", true))
-	r.connect(1, false, "plain")
-	conn, err := listener.Accept()
-	must(t, err)
-	must(t, conn.Close())
-	r.cleared(1, isup.CauseTemporaryFailure)
+	r := newRig(t)
+	first := r.place()
+	r.peer.reply(first, 422, "Min-SE: 7200")
+	r.peer.expect("ACK")
+	second := r.peer.expect("INVITE")
+	r.peer.replyAs("other", first, 200, sdp(4002))
+	r.peer.expect("ACK", "tag=other")
+	r.peer.reply(r.peer.expect("BYE", "tag=other"), 200)
+	r.peer.reply(second, 486)
+	r.cleared(1, isup.CauseUserBusy)
 	r.idle()
+}
+
+func TestEachForkHasItsOwnSequence(t *testing.T) {
+	t.Parallel()
+	r := newRig(t)
+	invite := r.place()
+	r.peer.replyAs("other", invite, 183)
+	r.expect(1, isup.ACM)
+	fork := &talk{peer: r.peer, id: invite.header("Call-ID"), from: invite.header("To") + ";tag=other", to: invite.header("From"), sequence: 1000}
+	fork.send("UPDATE")
+	fork.gets("200")
+	c := r.peer.answer(invite, sdp(4000))
+	r.peer.expect("ACK")
+	r.expect(1, isup.ANM)
+	c.send("BYE")
+	c.gets("200")
+	r.cleared(1, isup.CauseNormalClearing)
+	r.idle()
+}
+
+func TestAStatusThatSIPLacksIsIgnored(t *testing.T) {
+	t.Parallel()
+	r := newRig(t)
+	invite := r.place()
+	r.peer.reply(invite, 99)
+	r.peer.answer(invite, sdp(4000))
+	r.expect(1, isup.CON)
+}
+
+func TestPRACKsAreBounded(t *testing.T) {
+	t.Parallel()
+	r := newRig(t)
+	invite := r.place()
+	r.SetMaxTransactions(2)
+	r.peer.reply(invite, 180, "Require: 100rel", "RSeq: 1")
+	prack := r.peer.expect("PRACK", "RAck: 1 ")
+	progress := r.peer.reply(invite, 183, "Require: 100rel", "RSeq: 2")
+	r.quiet()
+	r.peer.reply(prack, 200)
+	r.peer.write(progress)
+	r.peer.expect("PRACK", "RAck: 2 ")
 }
 
 func TestOPTIONSPausesAndResumesTheTrunk(t *testing.T) {

@@ -59,10 +59,11 @@ func sdp(port int, attributes ...string) string {
 	return s
 }
 
-// peer is a scripted user agent on UDP.
+// peer is a scripted user agent, on UDP unless it has a connection.
 type peer struct {
 	t    *testing.T
 	conn *net.UDPConn
+	tcp  *connection
 	unit string
 	seen map[text]bool
 	n    int
@@ -88,6 +89,10 @@ func compose(lines ...string) text {
 
 func (p *peer) write(m text) text {
 	p.t.Helper()
+	if p.tcp != nil {
+		p.tcp.write(m)
+		return m
+	}
 	_, err := p.conn.WriteToUDPAddrPort([]byte(m), netip.MustParseAddrPort(p.unit))
 	must(p.t, err)
 	return m
@@ -95,6 +100,9 @@ func (p *peer) write(m text) text {
 
 func (p *peer) read(wanted string) text {
 	p.t.Helper()
+	if p.tcp != nil {
+		return p.tcp.read(wanted)
+	}
 	buffer := make([]byte, 1<<16)
 	must(p.t, p.conn.SetReadDeadline(time.Now().Add(deadline)))
 	n, from, err := p.conn.ReadFrom(buffer)

@@ -66,12 +66,17 @@ func newRig(t *testing.T, edit ...func(*config.Config)) *rig {
 		},
 	})
 	t.Cleanup(func() { r.SetGiveUp(0); r.Close() })
-	change, err := r.Prepare(c)
-	must(t, err)
-	change.Apply(func() {})
-	r.Flush()
+	r.reload()
 	r.peer.unit = r.Address("pbx")
 	return r
+}
+
+func (r *rig) reload() {
+	r.t.Helper()
+	change, err := r.Prepare(r.config)
+	must(r.t, err)
+	change.Apply(func() {})
+	r.Flush()
 }
 
 func (r *rig) Transfer(_ mtp.Service, _ mtp.PointCode, payload []byte) {

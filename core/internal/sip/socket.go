@@ -3,7 +3,6 @@ package sip
 import (
 	"bytes"
 	"context"
-	"crypto/tls"
 	"errors"
 	"fmt"
 	"net"
@@ -11,7 +10,6 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	sipgo "github.com/emiago/sipgo/sip"
 )
@@ -23,14 +21,16 @@ const (
 	// maxMessage is the size of the largest SIP message. A larger datagram is
 	// dropped, and a connection that carries one is closed.
 	maxMessage = 32 << 10
-	// maxConnections is the most that the peers may have open to one socket, and
-	// maxStrangers the most for everybody else, who has strangerTime to be refused.
-	maxConnections, maxStrangers = 1024, 16
-	strangerTime                 = 5 * time.Second
-	datagramBuffer               = 4 << 20
+	// strangerParameters is the most semicolons in a stranger's datagram or
+	// connection. The parser's time grows with the square of a header's parameters,
+	// to a third of a second, during which the peers would not be heard.
+	strangerParameters = 256
+	datagramBuffer     = 4 << 20
 )
 
 var parser = sipgo.NewParser(func(p *sipgo.Parser) { p.MaxMessageLength = maxMessage })
+
+func parameters(data []byte) int { return bytes.Count(data, []byte{';'}) }
 
 type socketKey struct{ transport, listen, owner string }
 
@@ -44,7 +44,7 @@ type socket struct {
 	trunks    atomic.Pointer[[]*setup]
 
 	mu      sync.Mutex
-	streams map[*stream]bool // true for a stranger's
+	streams map[*stream]bool
 	closed  bool
 }
 
@@ -145,7 +145,9 @@ func (s *socket) readDatagrams() {
 			continue
 		}
 		from = netip.AddrPortFrom(from.Addr().Unmap(), from.Port())
-		if m, err := parser.ParseSIP(buffer[:n]); err != nil {
+		if s.owner(from) == nil && parameters(buffer[:n]) > strangerParameters {
+			s.unreadable(from, errors.New("it is from no trunk's peer, and has too many parameters"))
+		} else if m, err := parser.ParseSIP(buffer[:n]); err != nil {
 			s.unreadable(from, err)
 		} else {
 			s.deliver(m, path{socket: s, far: from})
@@ -174,49 +176,6 @@ func (s *socket) deliver(m sipgo.Message, from path) {
 	}
 }
 
-func (s *socket) accept() {
-	for {
-		conn, err := s.listener.Accept()
-		if errors.Is(err, net.ErrClosed) {
-			return
-		}
-		if err != nil {
-			s.unit.warn("a SIP connection could not be accepted", "error", err)
-			time.Sleep(100 * time.Millisecond)
-			continue
-		}
-		c := newStream(s, addressOf(conn.RemoteAddr()))
-		stranger := s.owner(c.far) == nil
-		if !s.admit(c, stranger) {
-			_ = conn.Close()
-			continue
-		}
-		if stranger {
-			time.AfterFunc(strangerTime, c.close)
-		}
-		if config := (*s.trunks.Load())[0].tls; config != nil {
-			conn = tls.Server(conn, config)
-		}
-		go c.run(conn)
-	}
-}
-
-func (s *socket) admit(c *stream, stranger bool) bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	room := map[bool]int{false: maxConnections, true: maxStrangers}[stranger]
-	for _, kind := range s.streams {
-		if kind == stranger {
-			room--
-		}
-	}
-	if room <= 0 || s.closed {
-		return false
-	}
-	s.streams[c] = stranger
-	return true
-}
-
 func (s *socket) close() {
 	if s.udp != nil {
 		_ = s.udp.Close()
@@ -224,9 +183,7 @@ func (s *socket) close() {
 	}
 	_ = s.listener.Close()
 	s.mu.Lock()
-	defer s.mu.Unlock()
 	s.closed = true
-	for c := range s.streams {
-		c.close()
-	}
+	s.mu.Unlock()
+	s.prune()
 }

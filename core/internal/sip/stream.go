@@ -1,9 +1,11 @@
 package sip
 
 import (
+	"bytes"
 	"context"
 	"crypto/tls"
 	"errors"
+	"io"
 	"net"
 	"net/netip"
 	"sync"
@@ -26,6 +28,9 @@ type stream struct {
 	far    netip.AddrPort
 	wake   chan struct{}
 	ended  atomic.Bool
+	// These are set before it runs.
+	dialler  string // the trunk that made it, if we did
+	stranger bool
 
 	mu     sync.Mutex
 	unsent []byte
@@ -38,19 +43,18 @@ func newStream(s *socket, far netip.AddrPort) *stream {
 // dial connects to a trunk's peer from the trunk's own address.
 func dial(t *setup) *stream {
 	c := newStream(t.socket, t.addresses[0])
+	c.dialler = t.Name
 	go func() {
 		dialer := net.Dialer{Timeout: patience, LocalAddr: net.TCPAddrFromAddrPort(netip.AddrPortFrom(t.host, 0))}
 		conn, err := dialer.Dial("tcp", c.far.String())
-		switch {
-		case err != nil:
+		if err != nil {
 			c.finish(err)
-		case !t.socket.admit(c, false):
-			c.finish(errors.Join(net.ErrClosed, conn.Close()))
-		case t.tls != nil:
-			c.run(tls.Client(conn, t.tls))
-		default:
-			c.run(conn)
+			return
 		}
+		if t.socket.adopt(c); t.tls != nil {
+			conn = tls.Client(conn, t.tls)
+		}
+		c.run(conn)
 	}()
 	return c
 }
@@ -109,16 +113,30 @@ func (c *stream) read(conn net.Conn) {
 	defer c.close()
 	messages := parser.NewSIPStream()
 	defer messages.Close()
-	buffer := make([]byte, 16<<10)
+	buffer, pending := make([]byte, 16<<10), messages.Buffer()
+	between, allowance := true, strangerParameters
 	for {
 		n, err := conn.Read(buffer)
-		if err != nil {
+		if c.stranger {
+			allowance -= parameters(buffer[:n])
+		}
+		if err != nil || allowance < 0 {
 			return
 		}
-		err = messages.ParseSIPStream(buffer[:n], func(m sipgo.Message) { c.socket.deliver(m, path{c.socket, c.far, c}) })
-		if err != nil && !errors.Is(err, sipgo.ErrParseSipPartial) {
-			c.socket.unreadable(c.far, err)
-			return
+		for pending.Write(buffer[:n]); err == nil; {
+			if between { // the parser would count keep-alives towards the next message's size
+				if pending.Next(pending.Len() - len(bytes.TrimLeft(pending.Bytes(), "\r\n"))); pending.Len() == 0 {
+					break
+				}
+			}
+			var m sipgo.Message
+			m, _, err = messages.ParseNext()
+			if between = err == nil; between {
+				c.socket.deliver(m, path{c.socket, c.far, c})
+			} else if !errors.Is(err, io.ErrUnexpectedEOF) {
+				c.socket.unreadable(c.far, err)
+				return
+			}
 		}
 	}
 }
@@ -127,10 +145,9 @@ func (c *stream) finish(err error) {
 	s, u := c.socket, c.socket.unit
 	c.ended.Store(true)
 	s.mu.Lock()
-	stranger := s.streams[c]
 	delete(s.streams, c)
 	s.mu.Unlock()
-	if stranger {
+	if c.stranger {
 		return
 	}
 	if err != nil {

@@ -73,6 +73,9 @@ type Unit struct {
 	noise   *rate.Limiter
 	// giveUp is how long a response is repeated, and a CANCEL or an offer waited for: 64 T1.
 	giveUp time.Duration
+	// maxTransactions bounds those of each direction, which last 32 s over UDP.
+	// Beyond it a request gets 503, and a new call cause 42.
+	maxTransactions int
 }
 
 // indication is a message for the exchange or, without one, a change of health.
@@ -86,7 +89,8 @@ type indication struct {
 func New(o Options) *Unit {
 	u := &Unit{
 		Options: o, wake: make(chan struct{}, 1), arrivals: make(chan arrival, maxArrivals),
-		quit: make(chan struct{}), done: make(chan struct{}), noise: rate.NewLimiter(1, 10), giveUp: sipgo.Timer_H,
+		quit: make(chan struct{}), done: make(chan struct{}), noise: rate.NewLimiter(1, 10),
+		giveUp: sipgo.Timer_H, maxTransactions: 200_000,
 		trunks: map[mtp.PointCode]*trunk{}, named: map[string]*trunk{}, legs: map[string]*leg{},
 		servers: map[string]*served{}, clients: map[string]*asked{},
 	}
