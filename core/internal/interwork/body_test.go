@@ -44,7 +44,7 @@ func TestBodies(t *testing.T) {
 		{"text/plain", "a", 415, 0},
 		{sdpType, offer + ".\r\nDLCX 1 *@gw MGCP 1.0\r\n", 400, 0},
 		{sdpType, offer + "a=b\rX: y\r\n", 400, 0},
-		{sdpType, offer + "a=" + strings.Repeat("b", MaxSDP), 413, 0},
+		{sdpType, offer + "a=" + strings.Repeat("b", maxSDP), 413, 0},
 		{sdpType, head, 488, 0},
 	} {
 		m := sip.NewResponse(200, "OK")
@@ -140,7 +140,7 @@ func FuzzSDP(f *testing.F) {
 			Anonymous(clean), Answer(clean, []byte(offer)), InactiveAnswer(clean, netip.IPv6Loopback(), 1),
 			WithDirection(clean, DirectionOf(clean).Reverse()),
 		} {
-			if _, err := CheckSDP(made); err != nil && len(made) <= MaxSDP || len(split(made)) != len(split(clean)) {
+			if _, err := CheckSDP(made); err != nil && len(made) <= maxSDP || len(split(made)) != len(split(clean)) {
 				t.Fatalf("%q gives %q: %v", clean, made, err)
 			}
 		}

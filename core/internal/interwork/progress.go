@@ -84,8 +84,3 @@ func Progress(m isup.Message) int {
 	}
 	return 0
 }
-
-// InBand reports whether an ACM or CPG says that there is something to hear.
-func InBand(m isup.Message) bool {
-	return m.Has(isup.InBand) || m.Get(isup.Event) == eventInBand || m.Has(isup.BackwardInterworking)
-}

@@ -10,8 +10,8 @@ import (
 	"github.com/pion/sdp/v3"
 )
 
-// MaxSDP is the size of the largest session description.
-const MaxSDP = 16 << 10
+// maxSDP is the size of the largest session description.
+const maxSDP = 16 << 10
 
 // Direction is a stream's direction attribute, as its sender sees it. The values
 // are also MGCP's connection modes.
@@ -53,8 +53,8 @@ func CheckSDP(text []byte) ([]byte, error) {
 		}
 		clean = append(append(clean, line...), '\r', '\n')
 	}
-	if len(clean) > MaxSDP {
-		return nil, refuse(413, "the SDP is larger than %d KiB", MaxSDP>>10)
+	if len(clean) > maxSDP {
+		return nil, refuse(413, "the SDP is larger than %d KiB", maxSDP>>10)
 	}
 	if !bytes.HasPrefix(clean, []byte("v=0\r\n")) {
 		return nil, refuse(400, "the SDP does not start with v=0")
