@@ -46,8 +46,9 @@ func Start(path string, log *slog.Logger) (*Exchange, error) {
 	return &Exchange{d}, nil
 }
 
-// Reload reads the configuration and the dialplan again. After an error the old
-// ones go on. It names the changed keys that apply only after a restart.
+// Reload reads the configuration and the dialplan again, and logs the outcome.
+// After an error the old ones go on. It names the changed keys that apply only
+// after a restart.
 func (x *Exchange) Reload() (needRestart []string, err error) {
 	needRestart, _, err = x.daemon.Reload()
 	return needRestart, err
@@ -57,7 +58,8 @@ func (x *Exchange) Reload() (needRestart []string, err error) {
 // exchange is closed, and never returns while the loop is stuck.
 func (x *Exchange) Ping() error { return x.daemon.Engine.Do(func(*exchange.Exchange) {}) }
 
-// Close stops the exchange.
+// Close stops the exchange. Answered ISUP calls go on at the next Start, and the
+// others are released.
 func (x *Exchange) Close() error { return x.daemon.Close() }
 
 // Connect finds the exchange that is running with a configuration. It gives the

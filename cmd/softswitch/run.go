@@ -42,14 +42,7 @@ func run(o *options) error {
 	for {
 		select {
 		case <-reload:
-			switch needRestart, err := exchange.Reload(); {
-			case err != nil:
-				o.log.Error("reload failed; the exchange runs on as before", "error", err)
-			case len(needRestart) > 0:
-				o.log.Warn("reloaded, but some changes need a restart", "changes", needRestart)
-			default:
-				o.log.Info("reloaded")
-			}
+			_, _ = exchange.Reload() // it logs the outcome
 		case <-stop:
 			signal.Stop(stop)
 			notifySystemd(o.log, daemon.SdNotifyStopping)

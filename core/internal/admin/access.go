@@ -50,10 +50,10 @@ func (s *Server) route(w http.ResponseWriter, r *http.Request) {
 			}
 		}
 		if allowed := w.Header().Values("Allow"); allowed != nil {
-			Error(w, http.StatusMethodNotAllowed, errors.New("this route takes "+strings.Join(allowed, " or ")))
+			answerError(w, http.StatusMethodNotAllowed, errors.New("this route takes "+strings.Join(allowed, " or ")))
 			return
 		}
-		Error(w, http.StatusNotFound, errors.New("there is no such route; docs/api.md lists them"))
+		answerError(w, http.StatusNotFound, errors.New("there is no such route; docs/api.md lists them"))
 	})).ServeHTTP(w, r)
 }
 
@@ -103,9 +103,9 @@ func readBody(w http.ResponseWriter, r *http.Request) bool {
 	text, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxBody))
 	switch {
 	case errors.As(err, new(*http.MaxBytesError)):
-		Error(w, http.StatusRequestEntityTooLarge, errors.New("a request has at most 1 MiB"))
+		answerError(w, http.StatusRequestEntityTooLarge, errors.New("a request has at most 1 MiB"))
 	case err != nil:
-		Error(w, http.StatusBadRequest, err)
+		answerError(w, http.StatusBadRequest, err)
 	default:
 		_ = http.NewResponseController(w).SetReadDeadline(time.Time{}) // the answer may be a long stream
 		r.Body = body{bytes.NewReader(text), text}
@@ -117,7 +117,7 @@ func (s *Server) refuse(w http.ResponseWriter, r *http.Request, status int, why 
 	if s.complaints.Allow() {
 		s.log.Warn("admin request refused", "from", r.RemoteAddr, "path", brief(r.URL.Path), "status", status)
 	}
-	Error(w, status, errors.New(why))
+	answerError(w, status, errors.New(why))
 }
 
 // logged logs a change when its answer starts.

@@ -20,8 +20,7 @@ func List[T any](w http.ResponseWriter, items []T) {
 	JSON(w, items)
 }
 
-// Error answers with {"error": "..."}.
-func Error(w http.ResponseWriter, status int, err error) {
+func answerError(w http.ResponseWriter, status int, err error) {
 	answer(w, status, map[string]string{"error": err.Error()})
 }
 
@@ -32,37 +31,33 @@ func answer[T any](w http.ResponseWriter, status int, value T) {
 }
 
 // Read decodes a request's JSON, and leaves the value alone if there is none.
-// If that fails, it answers with the reason and gives false.
-func Read[T any](w http.ResponseWriter, r *http.Request, to *T) bool {
+func Read[T any](r *http.Request, to *T) error {
 	d := json.NewDecoder(r.Body)
 	d.DisallowUnknownFields()
 	err := d.Decode(to)
 	if errors.Is(err, io.EOF) {
-		return true
+		return nil
 	}
 	if wrong := new(json.UnmarshalTypeError); errors.As(err, &wrong) {
 		err = fmt.Errorf("%s cannot take this %s", "/"+wrong.Field, wrong.Value)
 	} else if err == nil {
-		if _, end := d.Token(); !errors.Is(end, io.EOF) {
-			err = errors.New("something follows the JSON value")
+		if _, end := d.Token(); errors.Is(end, io.EOF) {
+			return nil
 		}
+		err = errors.New("something follows the JSON value")
 	}
-	if err != nil {
-		Error(w, http.StatusBadRequest, fmt.Errorf("the request's JSON: %w", err))
-	}
-	return err == nil
+	return fmt.Errorf("the request's JSON: %w", err)
 }
 
-// Limit reads the query's "limit". If it is wrong, it answers and gives false.
-func Limit(w http.ResponseWriter, r *http.Request, usual, most int) (int, bool) {
-	text := r.URL.Query().Get("limit")
+// Number reads a whole number from a request's query.
+func Number(r *http.Request, key string, usual, least, most int) (int, error) {
+	text := r.URL.Query().Get(key)
 	if text == "" {
-		return usual, true
+		return usual, nil
 	}
 	n, err := strconv.Atoi(text)
-	if err != nil || n < 1 || n > most {
-		Error(w, http.StatusBadRequest, fmt.Errorf("limit is 1 to %d, not %q", most, text))
-		return 0, false
+	if err != nil || n < least || n > most {
+		return 0, fmt.Errorf("%s is %d to %d, not %.40q", key, least, most, text)
 	}
-	return n, true
+	return n, nil
 }

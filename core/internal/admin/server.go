@@ -124,12 +124,12 @@ func (s *Server) Token() string { return s.token }
 // Handle adds a route that needs the token. The pattern is that of http.ServeMux.
 // A request that is not a GET is logged as a change. A request's context ends
 // when the server closes.
-func (s *Server) Handle(pattern string, h http.Handler) {
+func (s *Server) Handle(pattern string, h Handler) {
 	s.routes.Handle(pattern, s.authorized(s.logged(h)))
 }
 
 // HandleQuestion is Handle for a POST that changes nothing, and so is not logged.
-func (s *Server) HandleQuestion(pattern string, h http.Handler) {
+func (s *Server) HandleQuestion(pattern string, h Handler) {
 	s.routes.Handle(pattern, s.authorized(h))
 }
 

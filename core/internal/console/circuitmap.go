@@ -30,21 +30,20 @@ type trunkMap struct {
 	States    string        `json:"states"`
 }
 
-func (m circuitMap) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	limit, ok := admin.Limit(w, r, 20, 100)
-	if !ok {
-		return
+func (m circuitMap) serve(w http.ResponseWriter, r *http.Request) error {
+	limit, err := admin.Number(r, "limit", 20, 1, 100)
+	if err != nil {
+		return err
 	}
-	offset, ok := wholeNumber(w, r, "offset", 0, 0, math.MaxInt32)
-	if !ok {
-		return
+	offset, err := admin.Number(r, "offset", 0, 0, math.MaxInt32)
+	if err != nil {
+		return err
 	}
 	p, err := m.read(r.URL.Query().Get("match"), offset, limit)
-	if err != nil {
-		admin.Error(w, http.StatusServiceUnavailable, err)
-		return
+	if err == nil {
+		admin.JSON(w, p)
 	}
-	admin.JSON(w, p)
+	return err
 }
 
 // read takes one turn of the loop for each trunk, so that signalling goes on between them.

@@ -31,9 +31,9 @@ func Mount(s *admin.Server, e *engine.Engine) (stop func()) {
 		}
 	}
 	s.HandlePublic("GET /console/causes.json", http.HandlerFunc(causeNames))
-	s.Handle("GET /api/v1/circuit-map", circuitMap{e})
+	s.Handle("GET /api/v1/circuit-map", circuitMap{e}.serve)
 	h := new(history)
-	s.Handle("GET /api/v1/traffic", h)
+	s.Handle("GET /api/v1/traffic", h.serve)
 	return h.follow(e)
 }
 

@@ -80,8 +80,10 @@ func (h *history) last(seconds int) (samples []sample) {
 	return samples
 }
 
-func (h *history) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	if seconds, ok := wholeNumber(w, r, "seconds", 120, 1, keptSeconds); ok {
+func (h *history) serve(w http.ResponseWriter, r *http.Request) error {
+	seconds, err := admin.Number(r, "seconds", 120, 1, keptSeconds)
+	if err == nil {
 		admin.List(w, h.last(seconds))
 	}
+	return err
 }

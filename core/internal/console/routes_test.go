@@ -75,8 +75,8 @@ func TestRoutes(t *testing.T) {
 		{"/api/v1/circuit-map", "", 401, "Bearer"},
 		{"/api/v1/traffic", "", 401, "Bearer"},
 		{"/api/v1/traffic", token, 200, "["},
-		{"/api/v1/traffic?seconds=3901", token, 400, "from 1 to 3900"},
-		{"/api/v1/circuit-map?offset=-1", token, 400, "offset is a whole number"},
+		{"/api/v1/traffic?seconds=3901", token, 400, "seconds is 1 to 3900"},
+		{"/api/v1/circuit-map?offset=-1", token, 400, "offset is 0 to"},
 		{"/api/v1/circuit-map?offset=21", token, 200, `{"total":21,"trunks":[]}`},
 		{"/api/v1/circuit-map?match=K-1&offset=2&limit=1", token, 200, `{"total":10,"trunks":[{"name":"trunk-12","point_code":14,` +
 			`"available":false,"ranges":[[1,1],[17,4015]],"states":"` + strings.Repeat("x", 4000) + `"}]}`},

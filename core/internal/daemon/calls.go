@@ -72,21 +72,21 @@ func (k *control) walk(ctx context.Context, visit func(*exchange.Exchange, *call
 			if !more {
 				walk.Close()
 			}
-			return withStatus(http.StatusServiceUnavailable, gone)
+			return admin.WithStatus(http.StatusServiceUnavailable, gone)
 		})
 	}
 	return total, err
 }
 
 func (k *control) calls(w http.ResponseWriter, r *http.Request) error {
-	limit, ok := admin.Limit(w, r, usualLimit, greatestLimit)
-	if !ok {
-		return nil
+	limit, err := admin.Number(r, "limit", usualLimit, 1, greatestLimit)
+	if err != nil {
+		return err
 	}
 	trunk, number := r.URL.Query().Get("trunk"), r.URL.Query().Get("number")
 	if trunk != "" {
 		if err := k.do(func(x *exchange.Exchange) error { _, err := x.Circuits.Select(trunk, nil); return err }); err != nil {
-			return withStatus(http.StatusNotFound, err)
+			return admin.WithStatus(http.StatusNotFound, err)
 		}
 	}
 	list := make([]callStatus, 0, limit)
@@ -105,7 +105,7 @@ func (k *control) calls(w http.ResponseWriter, r *http.Request) error {
 }
 
 func noCall(r *http.Request) error {
-	return refusal{http.StatusNotFound, fmt.Errorf("there is no call %.40q", r.PathValue("id"))}
+	return admin.WithStatus(http.StatusNotFound, fmt.Errorf("there is no call %.40q", r.PathValue("id")))
 }
 
 func callID(r *http.Request) (policy.CallID, error) {
@@ -120,8 +120,8 @@ func (k *control) release(w http.ResponseWriter, r *http.Request) error {
 	var request struct {
 		Cause coded `json:"cause"`
 	}
-	if !admin.Read(w, r, &request) {
-		return nil
+	if err := admin.Read(r, &request); err != nil {
+		return err
 	}
 	cause, err := readCause(cmp.Or(request.Cause, "16"))
 	if err != nil {

@@ -7,9 +7,11 @@ import (
 	"io"
 	"net/http"
 
+	"github.com/softswitch/softswitch/core/internal/admin"
 	"github.com/softswitch/softswitch/core/internal/call"
 	"github.com/softswitch/softswitch/core/internal/circuit"
 	"github.com/softswitch/softswitch/core/internal/config"
+	"github.com/softswitch/softswitch/core/internal/engine"
 	"github.com/softswitch/softswitch/core/internal/exchange"
 	"github.com/softswitch/softswitch/core/isup"
 )
@@ -49,7 +51,7 @@ func (k *control) describeCircuits(trunk string, cics []isup.CIC) (list []circui
 		for i, c := range circuits {
 			list[i] = describeCircuit(c)
 		}
-		return withStatus(http.StatusNotFound, err)
+		return admin.WithStatus(http.StatusNotFound, err)
 	})
 	return list, err
 }
@@ -90,8 +92,8 @@ func (k *control) circuits(w http.ResponseWriter, r *http.Request) error {
 			return nil
 		}
 		var failure error
-		if list, failure = k.describeCircuits(rest[0], nil); !errors.As(failure, new(refusal)) { // else a reload removed it
-			err = errors.Join(err, failure)
+		if list, failure = k.describeCircuits(rest[0], nil); errors.Is(failure, engine.ErrStopped) { // or else a reload removed it
+			err = failure
 		}
 	}
 	panic(http.ErrAbortHandler) // so that a part is not taken for the whole

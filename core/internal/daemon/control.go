@@ -1,7 +1,6 @@
 package daemon
 
 import (
-	"errors"
 	"fmt"
 	"net/http"
 	"time"
@@ -37,7 +36,7 @@ func (d *Daemon) newControl(o *engine.Options) *control {
 }
 
 func (k *control) serve() {
-	for pattern, h := range map[string]handler{
+	for pattern, h := range map[string]admin.Handler{
 		"GET /api/v1/status":                k.status,
 		"GET /api/v1/links":                 k.links,
 		"GET /api/v1/circuits":              k.circuits,
@@ -57,38 +56,8 @@ func (k *control) serve() {
 	} {
 		k.Admin.Handle(pattern, h)
 	}
-	k.Admin.HandleQuestion("POST /api/v1/route", handler(k.route))
-	k.Admin.HandlePublic("GET /healthz", handler(k.health))
-}
-
-// handler is a route that leaves it to its caller to answer with an error. An
-// error is the request's fault unless it says otherwise.
-type handler func(http.ResponseWriter, *http.Request) error
-
-// refusal is an error with its HTTP status.
-type refusal struct {
-	status int
-	error
-}
-
-func (h handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	var refused refusal
-	switch err := h(w, r); {
-	case err == nil:
-	case errors.Is(err, engine.ErrStopped):
-		admin.Error(w, http.StatusServiceUnavailable, err)
-	case errors.As(err, &refused):
-		admin.Error(w, refused.status, err)
-	default:
-		admin.Error(w, http.StatusBadRequest, err)
-	}
-}
-
-func withStatus(status int, err error) error {
-	if err == nil || errors.Is(err, engine.ErrStopped) {
-		return err
-	}
-	return refusal{status, err}
+	k.Admin.HandleQuestion("POST /api/v1/route", k.route)
+	k.Admin.HandlePublic("GET /healthz", admin.Handler(k.health))
 }
 
 // do runs a function on the loop.
@@ -97,6 +66,14 @@ func (k *control) do(f func(*exchange.Exchange) error) (err error) {
 		return stopped
 	}
 	return err
+}
+
+// readChecked reads a request's JSON, and gives it with what check makes of it.
+func readChecked[Request, Checked any](r *http.Request, check func(Request) (Checked, error)) (request Request, checked Checked, err error) {
+	if err = admin.Read(r, &request); err == nil {
+		checked, err = check(request)
+	}
+	return request, checked, err
 }
 
 // duration reads a request's duration.

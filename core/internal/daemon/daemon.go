@@ -87,14 +87,14 @@ func (d *Daemon) start(c *config.Config, o Options) (err error) {
 // atClose adds something to do once the engine has stopped. The last is done first.
 func (d *Daemon) atClose(f func()) { d.closers = append(d.closers, f) }
 
-// Config gives the configuration in force, which must not be changed.
-func (d *Daemon) Config() *config.Config {
+// inForce gives the present configuration, which must not be changed.
+func (d *Daemon) inForce() *config.Config {
 	d.changing.Lock()
 	defer d.changing.Unlock()
 	return d.config
 }
 
-// Close releases the calls and stops.
+// Close stops the engine, and then all that stands around it.
 func (d *Daemon) Close() (err error) {
 	d.changing.Lock()
 	d.feedSinks(nil) // before their plugins stop

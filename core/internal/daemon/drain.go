@@ -14,8 +14,8 @@ func (k *control) drain(w http.ResponseWriter, r *http.Request) error {
 		Draining bool `json:"draining"`
 		Calls    int  `json:"calls"`
 	}
-	if !admin.Read(w, r, &struct{}{}) {
-		return nil
+	if err := admin.Read(r, &struct{}{}); err != nil {
+		return err
 	}
 	err := k.Engine.Do(func(x *exchange.Exchange) {
 		if r.Method == http.MethodPost || r.Method == http.MethodDelete {

@@ -74,7 +74,7 @@ func (k *control) received(w http.ResponseWriter, r *http.Request) error {
 	var kept []lineMessage
 	if err := k.do(func(x *exchange.Exchange) error {
 		if !x.Calls.HasLine(id) {
-			return withStatus(http.StatusNotFound, fmt.Errorf("there is no call %v with a local line", id))
+			return admin.WithStatus(http.StatusNotFound, fmt.Errorf("there is no call %v with a local line", id))
 		}
 		kept = slices.Clone(k.tests.inboxes[id])
 		return nil

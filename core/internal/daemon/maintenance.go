@@ -28,6 +28,7 @@ type maintenance struct {
 	command circuit.Command
 	trunk   string
 	cics    []isup.CIC
+	timeout time.Duration
 }
 
 // progress has each circuit of a command in one of its three lists.
@@ -62,21 +63,16 @@ func (r maintenanceRequest) check() (m maintenance, err error) {
 		if *r.Circuits == "" { // as from a variable that was never set
 			return m, errors.New("circuits is empty; leave it out to mean the whole trunk")
 		}
-		m.cics, err = readCircuits(*r.Circuits)
+		if m.cics, err = readCircuits(*r.Circuits); err != nil {
+			return m, err
+		}
 	}
+	m.timeout, err = duration("timeout", cmp.Or(r.Timeout, "10s"), time.Minute)
 	return m, err
 }
 
 func (k *control) maintain(w http.ResponseWriter, r *http.Request) error {
-	var request maintenanceRequest
-	if !admin.Read(w, r, &request) {
-		return nil
-	}
-	m, err := request.check()
-	if err != nil {
-		return err
-	}
-	timeout, err := duration("timeout", cmp.Or(request.Timeout, "10s"), time.Minute)
+	_, m, err := readChecked(r, maintenanceRequest.check)
 	if err != nil {
 		return err
 	}
@@ -84,14 +80,14 @@ func (k *control) maintain(w http.ResponseWriter, r *http.Request) error {
 	look := func(x *exchange.Exchange) (err error) { p, err = m.progress(x); return err }
 	err = k.do(func(x *exchange.Exchange) error {
 		if _, err := x.Circuits.Select(m.trunk, m.cics); err != nil {
-			return withStatus(http.StatusNotFound, err)
+			return admin.WithStatus(http.StatusNotFound, err)
 		}
 		if err := x.Maintain(m.command, m.trunk, m.cics); err != nil {
-			return withStatus(http.StatusConflict, err)
+			return admin.WithStatus(http.StatusConflict, err)
 		}
 		return look(x)
 	})
-	for end := time.Now().Add(timeout); err == nil && len(p.Waiting) > 0 && time.Now().Before(end) && r.Context().Err() == nil; {
+	for end := time.Now().Add(m.timeout); err == nil && len(p.Waiting) > 0 && time.Now().Before(end) && r.Context().Err() == nil; {
 		time.Sleep(50 * time.Millisecond)
 		err = k.do(look)
 	}
@@ -122,7 +118,7 @@ func (m maintenance) progress(x *exchange.Exchange) (progress, error) {
 	p := progress{Done: []isup.CIC{}, Waiting: []isup.CIC{}, Failed: []failure{}}
 	circuits, err := x.Circuits.Select(m.trunk, m.cics)
 	if err != nil {
-		return p, withStatus(http.StatusNotFound, err)
+		return p, admin.WithStatus(http.StatusNotFound, err)
 	}
 	p.Available = x.Circuits.Trunk(m.trunk).Available()
 	for _, c := range circuits {

@@ -60,7 +60,7 @@ type callRequest struct {
 	Follow          bool      `json:"follow"`
 }
 
-func (r *callRequest) origination() (o call.Origination, err error) {
+func (r callRequest) origination() (o call.Origination, err error) {
 	if r.Called == "" {
 		return o, errors.New("called is missing: give the number to call")
 	}
@@ -85,11 +85,7 @@ func (r *callRequest) origination() (o call.Origination, err error) {
 }
 
 func (k *control) originate(w http.ResponseWriter, r *http.Request) error {
-	var request callRequest
-	if !admin.Read(w, r, &request) {
-		return nil
-	}
-	o, err := request.origination()
+	request, o, err := readChecked(r, callRequest.origination)
 	if err != nil {
 		return err
 	}
@@ -121,8 +117,8 @@ func (k *control) line(w http.ResponseWriter, r *http.Request) error {
 		Method string `json:"method"`
 		Called bool   `json:"called"`
 	}
-	if !admin.Read(w, r, &request) {
-		return nil
+	if err := admin.Read(r, &request); err != nil {
+		return err
 	}
 	if !slices.Contains(lineVerbs, request.Verb) {
 		return fmt.Errorf("%.40q is not one of the verbs: %s", request.Verb, strings.Join(lineVerbs, ", "))
@@ -140,7 +136,7 @@ func (k *control) line(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	if err := k.do(func(x *exchange.Exchange) error { return x.Command(command) }); err != nil {
-		return withStatus(http.StatusConflict, err)
+		return admin.WithStatus(http.StatusConflict, err)
 	}
 	admin.JSON(w, map[string]string{"id": id.String()})
 	return nil

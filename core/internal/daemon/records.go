@@ -32,7 +32,7 @@ func (d *Daemon) openRecords(c *config.Config) (err error) {
 		return err
 	}
 	d.atClose(func() { _ = r.Close() }) // an engine that started has closed it, and reported any error
-	d.Admin.Handle("GET /api/v1/records", http.HandlerFunc(r.recent))
+	d.Admin.Handle("GET /api/v1/records", r.recent)
 	return nil
 }
 
@@ -53,15 +53,15 @@ func (r *recorder) alarm(change func()) {
 	}
 }
 
-func (r *recorder) recent(w http.ResponseWriter, request *http.Request) {
-	limit, ok := admin.Limit(w, request, 100, 10_000)
-	if !ok {
-		return
+func (r *recorder) recent(w http.ResponseWriter, request *http.Request) error {
+	limit, err := admin.Number(request, "limit", 100, 1, 10_000)
+	if err != nil {
+		return err
 	}
 	entries, err := records.Recent(r.Dir, limit)
 	if err != nil {
-		admin.Error(w, http.StatusInternalServerError, err)
-		return
+		return admin.WithStatus(http.StatusInternalServerError, err)
 	}
-	admin.List(w, entries[:min(limit, len(entries))])
+	admin.List(w, entries)
+	return nil
 }

@@ -7,9 +7,22 @@ import (
 	"github.com/softswitch/softswitch/core/internal/config"
 )
 
-// Reload reads the configuration, the dialplan and the certificate again. After
-// an error the old ones go on. It names the keys that apply only after a restart.
+// Reload reads the configuration, the dialplan and the certificate again, and logs
+// the outcome. After an error the old ones go on. It names the keys that apply only
+// after a restart.
 func (d *Daemon) Reload() (needRestart, warnings []string, err error) {
+	switch needRestart, warnings, err = d.readAgain(); {
+	case err != nil:
+		d.log.Error("reload failed; the exchange runs on as before", "error", err)
+	case len(needRestart) > 0:
+		d.log.Warn("reloaded, but some changes need a restart", "changes", needRestart)
+	default:
+		d.log.Info("reloaded")
+	}
+	return needRestart, warnings, err
+}
+
+func (d *Daemon) readAgain() (needRestart, warnings []string, err error) {
 	d.changing.Lock()
 	defer d.changing.Unlock()
 	next, err := config.Load(d.config.Path)
@@ -41,14 +54,8 @@ func (d *Daemon) Reload() (needRestart, warnings []string, err error) {
 
 func (k *control) reload(w http.ResponseWriter, _ *http.Request) error {
 	needRestart, warnings, err := k.Reload()
-	switch {
-	case err != nil:
-		k.log.Error("reload failed; the exchange runs on as before", "error", err)
-		return withStatus(http.StatusConflict, err)
-	case len(needRestart) > 0:
-		k.log.Warn("reloaded, but some changes need a restart", "changes", needRestart)
-	default:
-		k.log.Info("reloaded")
+	if err != nil {
+		return admin.WithStatus(http.StatusConflict, err)
 	}
 	admin.JSON(w, map[string][]string{"need_restart": append([]string{}, needRestart...), "warnings": append([]string{}, warnings...)})
 	return nil

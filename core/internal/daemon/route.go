@@ -11,18 +11,18 @@ import (
 // variable with it. That costs a load of the files, so requests take turns.
 func (k *control) route(w http.ResponseWriter, r *http.Request) error {
 	var request offline.Request
-	if !admin.Read(w, r, &request) {
-		return nil
+	if err := admin.Read(r, &request); err != nil {
+		return err
 	}
 	select {
 	case k.routing <- struct{}{}:
 		defer func() { <-k.routing }()
 	case <-r.Context().Done():
-		return withStatus(http.StatusServiceUnavailable, r.Context().Err())
+		return admin.WithStatus(http.StatusServiceUnavailable, r.Context().Err())
 	}
-	plan, err := offline.Load(k.Config())
+	plan, err := offline.Load(k.inForce())
 	if err != nil {
-		return withStatus(http.StatusConflict, err)
+		return admin.WithStatus(http.StatusConflict, err)
 	}
 	defer plan.Close()
 	result, err := plan.Try(request)

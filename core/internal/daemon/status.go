@@ -97,9 +97,9 @@ const usualLimit, greatestLimit = 1000, 100_000
 const totalHeader = "X-Total-Count"
 
 func (k *control) alarms(w http.ResponseWriter, r *http.Request) error {
-	limit, ok := admin.Limit(w, r, usualLimit, greatestLimit)
-	if !ok {
-		return nil
+	limit, err := admin.Number(r, "limit", usualLimit, 1, greatestLimit)
+	if err != nil {
+		return err
 	}
 	var next func() (alarm.Alarm, bool)
 	var stop func()
@@ -135,7 +135,7 @@ const healthTime = 10 * time.Second
 func (k *control) health(w http.ResponseWriter, r *http.Request) error {
 	ctx, cancel := context.WithTimeout(r.Context(), healthTime)
 	defer cancel()
-	stuck := refusal{http.StatusServiceUnavailable, errors.New("the signalling loop does not answer")}
+	stuck := admin.WithStatus(http.StatusServiceUnavailable, errors.New("the signalling loop does not answer"))
 	select {
 	case k.probing <- struct{}{}:
 	case <-ctx.Done():

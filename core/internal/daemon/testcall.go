@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/softswitch/softswitch/core/internal/admin"
 	"github.com/softswitch/softswitch/core/internal/call"
 	"github.com/softswitch/softswitch/core/internal/engine"
 	"github.com/softswitch/softswitch/core/internal/exchange"
@@ -66,7 +67,7 @@ func (s *testCalls) watch(o *engine.Options) {
 
 func (s *testCalls) start(x *exchange.Exchange, o call.Origination, t *testCall) error {
 	if len(s.byID) >= maxTestCalls {
-		return refusal{http.StatusTooManyRequests, fmt.Errorf("there are %d test calls already", maxTestCalls)}
+		return admin.WithStatus(http.StatusTooManyRequests, fmt.Errorf("there are %d test calls already", maxTestCalls))
 	}
 	if o.CIC != nil && o.Trunk != "" {
 		if _, err := x.Circuits.Select(o.Trunk, []isup.CIC{*o.CIC}); err != nil {

@@ -3,7 +3,6 @@ package trace
 import (
 	"bufio"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"net/http"
 	"slices"
@@ -11,31 +10,17 @@ import (
 	"time"
 
 	"github.com/softswitch/softswitch/core/internal/admin"
-	"github.com/softswitch/softswitch/core/internal/engine"
 	"github.com/softswitch/softswitch/core/policy"
 )
 
 // Routes adds the tracer's part of the API.
-func (t *Tracer) Routes(handle func(pattern string, h http.Handler)) {
-	handle("GET /api/v1/trace", http.HandlerFunc(t.stream))
-	handle("GET /api/v1/trace/keep", http.HandlerFunc(t.getKeep))
-	handle("PUT /api/v1/trace/keep", http.HandlerFunc(t.putKeep))
-	handle("DELETE /api/v1/trace/keep", http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		t.stopKeeping()
-		t.getKeep(w, r)
-	}))
-	handle("GET /api/v1/ladders", http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
-		admin.List(w, t.keeper.ids(time.Now()))
-	}))
-	handle("GET /api/v1/ladders/{call}", http.HandlerFunc(t.getLadder))
-}
-
-func refuse(w http.ResponseWriter, err error) {
-	status := http.StatusBadRequest
-	if errors.Is(err, errTooMany) || errors.Is(err, engine.ErrStopped) {
-		status = http.StatusServiceUnavailable
-	}
-	admin.Error(w, status, err)
+func (t *Tracer) Routes(handle func(pattern string, h admin.Handler)) {
+	handle("GET /api/v1/trace", t.stream)
+	handle("GET /api/v1/trace/keep", t.getKeep)
+	handle("PUT /api/v1/trace/keep", t.putKeep)
+	handle("DELETE /api/v1/trace/keep", t.deleteKeep)
+	handle("GET /api/v1/ladders", t.getLadders)
+	handle("GET /api/v1/ladders/{call}", t.getLadder)
 }
 
 // missedLine is the line of a stream that stands for messages left out.
@@ -44,18 +29,16 @@ type missedLine struct {
 }
 
 // stream sends its header once the trace is on, and then a line for each message.
-func (t *Tracer) stream(w http.ResponseWriter, r *http.Request) {
+func (t *Tracer) stream(w http.ResponseWriter, r *http.Request) error {
 	query := r.URL.Query()
 	for key, values := range query {
 		if key != "number" && key != "trunk" || len(values) > 1 {
-			refuse(w, fmt.Errorf("a trace takes one number and one trunk, and not this %q", key))
-			return
+			return fmt.Errorf("a trace takes one number and one trunk, and not this %q", key)
 		}
 	}
 	s := newSubscription(Filter{Number: query.Get("number"), Trunk: query.Get("trunk")})
 	if err := t.subscribe(s); err != nil {
-		refuse(w, err)
-		return
+		return err
 	}
 	defer t.unsubscribe(s)
 	w.Header().Set("Content-Type", "application/x-ndjson")
@@ -72,7 +55,7 @@ func (t *Tracer) stream(w http.ResponseWriter, r *http.Request) {
 			_ = lines.Encode(missedLine{missed})
 		}
 		if out.Flush() != nil || http.NewResponseController(w).Flush() != nil || last {
-			return
+			return nil
 		}
 		select {
 		case <-s.ready:
@@ -82,27 +65,37 @@ func (t *Tracer) stream(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-func (t *Tracer) getKeep(w http.ResponseWriter, _ *http.Request) { admin.JSON(w, t.keeper.status()) }
+func (t *Tracer) getKeep(w http.ResponseWriter, _ *http.Request) error {
+	admin.JSON(w, t.keeper.status())
+	return nil
+}
 
-func (t *Tracer) putKeep(w http.ResponseWriter, r *http.Request) {
+func (t *Tracer) putKeep(w http.ResponseWriter, r *http.Request) error {
 	request := struct {
 		Filter
 		Duration string `json:"duration"`
 	}{Duration: usualKeeping.String()}
-	if !admin.Read(w, r, &request) {
-		return
+	if err := admin.Read(r, &request); err != nil {
+		return err
 	}
 	duration, err := time.ParseDuration(request.Duration)
 	if err != nil {
-		err = fmt.Errorf(`%q is not a duration such as "15m"`, request.Duration)
-	} else {
-		err = t.Keep(request.Filter, duration)
+		return fmt.Errorf(`%.40q is not a duration such as "15m"`, request.Duration)
 	}
-	if err != nil {
-		refuse(w, err)
-		return
+	if err := t.Keep(request.Filter, duration); err != nil {
+		return err
 	}
-	t.getKeep(w, r)
+	return t.getKeep(w, r)
+}
+
+func (t *Tracer) deleteKeep(w http.ResponseWriter, r *http.Request) error {
+	t.stopKeeping()
+	return t.getKeep(w, r)
+}
+
+func (t *Tracer) getLadders(w http.ResponseWriter, _ *http.Request) error {
+	admin.List(w, t.keeper.ids(time.Now()))
+	return nil
 }
 
 type ladderAnswer struct {
@@ -111,12 +104,11 @@ type ladderAnswer struct {
 	Missed  int      `json:"missed"` // messages beyond the bounds of a ladder
 }
 
-func (t *Tracer) getLadder(w http.ResponseWriter, r *http.Request) {
+func (t *Tracer) getLadder(w http.ResponseWriter, r *http.Request) error {
 	id, err := strconv.ParseUint(r.PathValue("call"), 36, 64)
 	kept, ok := t.keeper.ladder(policy.CallID(id), time.Now())
 	if err != nil || !ok {
-		admin.Error(w, http.StatusNotFound, fmt.Errorf("no ladder is kept for call %q", r.PathValue("call")))
-		return
+		return admin.WithStatus(http.StatusNotFound, fmt.Errorf("no ladder is kept for call %q", r.PathValue("call")))
 	}
 	answer := ladderAnswer{Missed: kept.missed}
 	for i := range kept.events {
@@ -129,4 +121,5 @@ func (t *Tracer) getLadder(w http.ResponseWriter, r *http.Request) {
 		}
 	}
 	admin.JSON(w, answer)
+	return nil
 }

@@ -4,8 +4,10 @@ package trace
 
 import (
 	"fmt"
+	"net/http"
 	"slices"
 
+	"github.com/softswitch/softswitch/core/internal/admin"
 	"github.com/softswitch/softswitch/core/internal/engine"
 	"github.com/softswitch/softswitch/core/internal/exchange"
 	"github.com/softswitch/softswitch/core/internal/mtp"
@@ -14,7 +16,7 @@ import (
 
 const maxTraces = 16
 
-var errTooMany = fmt.Errorf("%d traces are running, which is the most; end one first", maxTraces)
+var errTooMany = admin.WithStatus(http.StatusServiceUnavailable, fmt.Errorf("%d traces are running, which is the most; end one first", maxTraces))
 
 // Loop is what a tracer needs of an engine.
 type Loop interface {
