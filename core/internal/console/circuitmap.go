@@ -1,6 +1,7 @@
 package console
 
 import (
+	"errors"
 	"math"
 	"net/http"
 	"slices"
@@ -9,7 +10,7 @@ import (
 	"github.com/softswitch/softswitch/core/internal/admin"
 	"github.com/softswitch/softswitch/core/internal/circuit"
 	"github.com/softswitch/softswitch/core/internal/engine"
-	"github.com/softswitch/softswitch/core/internal/exchange"
+	"github.com/softswitch/softswitch/core/internal/survey"
 	"github.com/softswitch/softswitch/core/isup"
 )
 
@@ -28,6 +29,7 @@ type trunkMap struct {
 	Available bool          `json:"available"`
 	Ranges    [][2]isup.CIC `json:"ranges"`
 	States    string        `json:"states"`
+	letters   []byte
 }
 
 func (m circuitMap) serve(w http.ResponseWriter, r *http.Request) error {
@@ -46,40 +48,35 @@ func (m circuitMap) serve(w http.ResponseWriter, r *http.Request) error {
 	return err
 }
 
-// read takes one turn of the loop for each trunk, so that signalling goes on between them.
 func (m circuitMap) read(match string, offset, limit int) (mapPage, error) {
-	var names []string
-	err := m.engine.Do(func(x *exchange.Exchange) {
-		for _, t := range x.Circuits.Trunks {
-			names = append(names, t.Name)
-		}
-	})
+	names, err := survey.TrunkNames(m.engine)
 	match = strings.ToLower(match)
 	names = slices.DeleteFunc(names, func(name string) bool { return !strings.Contains(strings.ToLower(name), match) })
 	p := mapPage{Total: len(names), Trunks: []trunkMap{}}
-	for i := offset; i < len(names) && i-offset < limit && err == nil; i++ {
-		err = m.engine.Do(func(x *exchange.Exchange) {
-			if circuits, gone := x.Circuits.Select(names[i], nil); gone == nil {
-				p.Trunks = append(p.Trunks, mapOf(x.Circuits.Trunk(names[i]), circuits))
-			}
-		})
+	for i := offset; i < len(names) && i-offset < limit; i++ {
+		var t trunkMap
+		switch err := survey.Circuits(m.engine, names[i], nil, t.add); {
+		case err == nil:
+			t.States = string(t.letters)
+			p.Trunks = append(p.Trunks, t)
+		case errors.Is(err, engine.ErrStopped): // or else a reload removed it
+			return p, err
+		}
 	}
 	return p, err
 }
 
-func mapOf(t *circuit.Trunk, circuits []*circuit.Circuit) trunkMap {
-	m := trunkMap{Name: t.Name, PointCode: t.PointCode.Shown(), SIP: t.PointCode.Internal(), Available: t.Available(), Ranges: [][2]isup.CIC{}}
-	letters := make([]byte, len(circuits))
-	for i, c := range circuits {
-		letters[i] = letter(c.Status())
-		if last := len(m.Ranges) - 1; last >= 0 && m.Ranges[last][1]+1 == c.CIC {
-			m.Ranges[last][1] = c.CIC
-		} else {
-			m.Ranges = append(m.Ranges, [2]isup.CIC{c.CIC, c.CIC})
-		}
+// add takes a trunk's circuits in ascending order.
+func (m *trunkMap) add(c *circuit.Circuit) {
+	if t := c.Trunk; m.letters == nil {
+		m.Name, m.PointCode, m.SIP, m.Available = t.Name, t.PointCode.Shown(), t.PointCode.Internal(), t.Available()
 	}
-	m.States = string(letters)
-	return m
+	m.letters = append(m.letters, letter(c.Status()))
+	if last := len(m.Ranges) - 1; last >= 0 && m.Ranges[last][1]+1 == c.CIC {
+		m.Ranges[last][1] = c.CIC
+	} else {
+		m.Ranges = append(m.Ranges, [2]isup.CIC{c.CIC, c.CIC})
+	}
 }
 
 // letter ranks the states as circuit.Census does: a blocked circuit that still

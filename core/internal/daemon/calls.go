@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"net/http"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -13,6 +12,7 @@ import (
 	"github.com/softswitch/softswitch/core/internal/admin"
 	"github.com/softswitch/softswitch/core/internal/call"
 	"github.com/softswitch/softswitch/core/internal/exchange"
+	"github.com/softswitch/softswitch/core/internal/survey"
 	"github.com/softswitch/softswitch/core/internal/timer"
 	"github.com/softswitch/softswitch/core/isup"
 	"github.com/softswitch/softswitch/core/policy"
@@ -54,30 +54,6 @@ func describeCall(s *call.Status) callStatus {
 	return c
 }
 
-// walk visits the calls on the loop, newest first and aTurn at a time, until
-// visit gives false. It gives the number of calls when it began.
-func (k *control) walk(ctx context.Context, visit func(*exchange.Exchange, *call.Call) bool) (total int, err error) {
-	var walk *call.Walk
-	for more := true; more && err == nil; {
-		err = k.do(func(x *exchange.Exchange) error {
-			if walk == nil {
-				walk, total = x.Calls.Walk(), x.Calls.Load().Calls
-			}
-			gone := ctx.Err()
-			more = gone == nil
-			for n := 0; n < aTurn && more; n++ {
-				c := walk.Next()
-				more = c != nil && visit(x, c)
-			}
-			if !more {
-				walk.Close()
-			}
-			return admin.WithStatus(http.StatusServiceUnavailable, gone)
-		})
-	}
-	return total, err
-}
-
 func (k *control) calls(w http.ResponseWriter, r *http.Request) error {
 	limit, err := admin.Number(r, "limit", usualLimit, 1, greatestLimit)
 	if err != nil {
@@ -90,7 +66,7 @@ func (k *control) calls(w http.ResponseWriter, r *http.Request) error {
 		}
 	}
 	list := make([]callStatus, 0, limit)
-	total, err := k.walk(r.Context(), func(_ *exchange.Exchange, c *call.Call) bool {
+	total, err := survey.Calls(r.Context(), k.Engine, func(_ *exchange.Exchange, c *call.Call) bool {
 		s := c.Status()
 		if (trunk == "" || trunk == s.FromTrunk || trunk == s.Callee.Trunk) && (strings.HasPrefix(s.Called, number) || strings.HasPrefix(s.Calling, number)) {
 			list = append(list, describeCall(&s))
@@ -99,9 +75,9 @@ func (k *control) calls(w http.ResponseWriter, r *http.Request) error {
 	})
 	if err == nil {
 		w.Header().Set(totalHeader, strconv.Itoa(total))
-		admin.List(w, slices.Clip(list))
+		admin.List(w, list)
 	}
-	return err
+	return admin.WithStatus(http.StatusServiceUnavailable, err)
 }
 
 func noCall(r *http.Request) error {
@@ -144,12 +120,12 @@ func (k *control) release(w http.ResponseWriter, r *http.Request) error {
 
 // abort clears a call, and gives its last state, or nil if there is none.
 func (k *control) abort(ctx context.Context, id policy.CallID, cause isup.Cause) (found *callStatus, err error) {
-	_, err = k.walk(ctx, func(x *exchange.Exchange, c *call.Call) bool {
+	_, err = survey.Calls(ctx, k.Engine, func(x *exchange.Exchange, c *call.Call) bool {
 		if c.ID() == id {
 			found = new(describeCall(new(c.Status())))
 			x.Abort(c, cause)
 		}
 		return found == nil
 	})
-	return found, err
+	return found, admin.WithStatus(http.StatusServiceUnavailable, err)
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/softswitch/softswitch/core/internal/circuit"
 	"github.com/softswitch/softswitch/core/internal/config"
 	"github.com/softswitch/softswitch/core/internal/engine"
-	"github.com/softswitch/softswitch/core/internal/exchange"
+	"github.com/softswitch/softswitch/core/internal/survey"
 	"github.com/softswitch/softswitch/core/isup"
 )
 
@@ -45,15 +45,8 @@ func readCircuits(text string) ([]isup.CIC, error) {
 }
 
 func (k *control) describeCircuits(trunk string, cics []isup.CIC) (list []circuitStatus, err error) {
-	err = k.do(func(x *exchange.Exchange) error {
-		circuits, err := x.Circuits.Select(trunk, cics)
-		list = make([]circuitStatus, len(circuits))
-		for i, c := range circuits {
-			list[i] = describeCircuit(c)
-		}
-		return admin.WithStatus(http.StatusNotFound, err)
-	})
-	return list, err
+	err = survey.Circuits(k.Engine, trunk, cics, func(c *circuit.Circuit) { list = append(list, describeCircuit(c)) })
+	return list, admin.WithStatus(http.StatusNotFound, err)
 }
 
 // circuits writes each trunk before it reads the next, so a listing of any
@@ -70,11 +63,7 @@ func (k *control) circuits(w http.ResponseWriter, r *http.Request) error {
 	case cics != nil:
 		err = errors.New("circuits needs a trunk")
 	default:
-		err = k.Engine.Do(func(x *exchange.Exchange) {
-			for _, t := range x.Circuits.Trunks {
-				rest = append(rest, t.Name)
-			}
-		})
+		rest, err = survey.TrunkNames(k.Engine)
 	}
 	if err != nil {
 		return err

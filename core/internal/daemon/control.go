@@ -10,14 +10,11 @@ import (
 	"github.com/softswitch/softswitch/core/internal/exchange"
 )
 
-// aTurn is the most calls or alarms that a listing reads in one turn of the
-// loop. Circuits are read a trunk at a time.
-const aTurn = 1000
-
 // control serves the routes that show and command the exchange.
 type control struct {
 	*Daemon
 	name      string
+	version   string
 	pointCode int
 	started   time.Time
 	tests     testCalls
@@ -29,7 +26,7 @@ type control struct {
 func (d *Daemon) newControl(o *engine.Options) *control {
 	k := &control{
 		Daemon: d, name: d.config.Exchange.Name, pointCode: int(d.config.Exchange.PointCode), started: time.Now().UTC(),
-		probing: make(chan struct{}, 1), routing: make(chan struct{}, 1),
+		version: moduleVersion(), probing: make(chan struct{}, 1), routing: make(chan struct{}, 1),
 	}
 	k.tests.watch(o)
 	return k

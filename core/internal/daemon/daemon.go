@@ -74,7 +74,7 @@ func (d *Daemon) start(c *config.Config, o Options) (err error) {
 	}
 	d.startRecords()
 
-	d.Admin.HandlePublic("GET /metrics", metrics.Handler(metrics.Sources{Engine: d.Engine, Records: d.records.Writer}, d.log))
+	d.Admin.HandlePublic("GET /metrics", metrics.Handler(metrics.Sources{Version: commands.version, Engine: d.Engine, Records: d.records.Writer}, d.log))
 	d.atClose(console.Mount(d.Admin, d.Engine))
 	d.Tracer = trace.New(d.Engine, trace.Home{Name: c.Exchange.Name, PointCode: c.Exchange.PointCode, Network: c.Exchange.Network})
 	d.Tracer.Routes(d.Admin.Handle)

@@ -42,9 +42,10 @@ func (d *Daemon) startEngine(c *config.Config, o engine.Options) (err error) {
 	}
 	busy := map[bearer.Endpoint]bool{}
 	err = d.Engine.Do(func(x *exchange.Exchange) {
-		for name, t := range c.Endpoints {
-			for _, cic := range t.Circuits {
-				if k := x.Circuits.Circuit(bearer.Endpoint{Trunk: name, CIC: cic}); k != nil && k.Owner != nil {
+		for name := range c.Endpoints {
+			circuits, _ := x.Circuits.Select(name, nil) // the engine has the same trunks
+			for _, k := range circuits {
+				if k.Owner != nil {
 					k.Touch() // so that the end of its call releases what is adopted
 					busy[k.Endpoint()] = true
 				}

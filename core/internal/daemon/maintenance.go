@@ -12,6 +12,7 @@ import (
 	"github.com/softswitch/softswitch/core/internal/admin"
 	"github.com/softswitch/softswitch/core/internal/circuit"
 	"github.com/softswitch/softswitch/core/internal/exchange"
+	"github.com/softswitch/softswitch/core/internal/survey"
 	"github.com/softswitch/softswitch/core/isup"
 )
 
@@ -76,20 +77,18 @@ func (k *control) maintain(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	var p progress
-	look := func(x *exchange.Exchange) (err error) { p, err = m.progress(x); return err }
-	err = k.do(func(x *exchange.Exchange) error {
+	if err := k.do(func(x *exchange.Exchange) error {
 		if _, err := x.Circuits.Select(m.trunk, m.cics); err != nil {
 			return admin.WithStatus(http.StatusNotFound, err)
 		}
-		if err := x.Maintain(m.command, m.trunk, m.cics); err != nil {
-			return admin.WithStatus(http.StatusConflict, err)
-		}
-		return look(x)
-	})
+		return admin.WithStatus(http.StatusConflict, x.Maintain(m.command, m.trunk, m.cics))
+	}); err != nil {
+		return err
+	}
+	p, err := k.progressOf(m)
 	for end := time.Now().Add(m.timeout); err == nil && len(p.Waiting) > 0 && time.Now().Before(end) && r.Context().Err() == nil; {
 		time.Sleep(50 * time.Millisecond)
-		err = k.do(look)
+		p, err = k.progressOf(m)
 	}
 	if err == nil {
 		admin.JSON(w, p)
@@ -107,21 +106,17 @@ func (k *control) maintenanceProgress(w http.ResponseWriter, r *http.Request) er
 	if err != nil {
 		return err
 	}
-	var p progress
-	if err = k.do(func(x *exchange.Exchange) (err error) { p, err = m.progress(x); return err }); err == nil {
+	p, err := k.progressOf(m)
+	if err == nil {
 		admin.JSON(w, p)
 	}
 	return err
 }
 
-func (m maintenance) progress(x *exchange.Exchange) (progress, error) {
+func (k *control) progressOf(m maintenance) (progress, error) {
 	p := progress{Done: []isup.CIC{}, Waiting: []isup.CIC{}, Failed: []failure{}}
-	circuits, err := x.Circuits.Select(m.trunk, m.cics)
-	if err != nil {
-		return p, admin.WithStatus(http.StatusNotFound, err)
-	}
-	p.Available = x.Circuits.Trunk(m.trunk).Available()
-	for _, c := range circuits {
+	err := survey.Circuits(k.Engine, m.trunk, m.cics, func(c *circuit.Circuit) {
+		p.Available = c.Trunk.Available()
 		switch waiting, why := m.judge(c.Status()); {
 		case waiting:
 			p.Waiting = append(p.Waiting, c.CIC)
@@ -130,13 +125,11 @@ func (m maintenance) progress(x *exchange.Exchange) (progress, error) {
 		default:
 			p.Done = append(p.Done, c.CIC)
 		}
+	})
+	if err == nil && m.command == circuit.Query && len(p.Waiting) == 0 {
+		p.Circuits, err = k.describeCircuits(m.trunk, m.cics)
 	}
-	if m.command == circuit.Query && len(p.Waiting) == 0 {
-		for _, c := range circuits {
-			p.Circuits = append(p.Circuits, describeCircuit(c))
-		}
-	}
-	return p, nil
+	return p, admin.WithStatus(http.StatusNotFound, err)
 }
 
 // judge says whether a command still waits on a circuit, or why it has failed.

@@ -1,9 +1,6 @@
 package daemon
 
 import (
-	"context"
-	"errors"
-	"iter"
 	"net/http"
 	"runtime/debug"
 	"slices"
@@ -14,6 +11,7 @@ import (
 	"github.com/softswitch/softswitch/core/internal/alarm"
 	"github.com/softswitch/softswitch/core/internal/circuit"
 	"github.com/softswitch/softswitch/core/internal/exchange"
+	"github.com/softswitch/softswitch/core/internal/survey"
 	"github.com/softswitch/softswitch/plugins/host"
 )
 
@@ -47,26 +45,19 @@ type trunkStatus struct {
 	circuit.Census
 }
 
-// censusTurn is the number of circuits after which counting gives way to signalling.
-const censusTurn = 16_000
-
 func (k *control) status(w http.ResponseWriter, _ *http.Request) error {
-	s := status{Name: k.name, PointCode: k.pointCode, Version: moduleVersion(), StartedAt: k.started, Trunks: []trunkStatus{}}
-	var trunks []*circuit.Trunk
+	s := status{Name: k.name, PointCode: k.pointCode, Version: k.version, StartedAt: k.started, Trunks: []trunkStatus{}}
 	err := k.Engine.Do(func(x *exchange.Exchange) {
 		load := x.Calls.Load()
 		s.Calls, s.LoadLevel, s.Draining, s.Alarms = load.Calls, load.Level, x.Calls.Draining, x.Alarms.Len()
-		s.Attempts, s.Answers, trunks = x.Calls.Attempts, x.Calls.Answers, slices.Clone(x.Circuits.Trunks)
+		s.Attempts, s.Answers = x.Calls.Attempts, x.Calls.Answers
 	})
-	for err == nil && len(trunks) > 0 {
-		err = k.Engine.Do(func(*exchange.Exchange) {
-			for counted := 0; counted < censusTurn && len(trunks) > 0; trunks = trunks[1:] {
-				t := trunks[0]
-				s.Trunks = append(s.Trunks, trunkStatus{t.Name, t.PointCode.Shown(), t.PointCode.Internal(), t.Available(), len(t.Circuits), t.Census()})
-				counted += len(t.Circuits)
-			}
-		})
+	if err != nil {
+		return err
 	}
+	err = survey.Trunks(k.Engine, func(t *circuit.Trunk) {
+		s.Trunks = append(s.Trunks, trunkStatus{t.Name, t.PointCode.Shown(), t.PointCode.Internal(), t.Available(), len(t.Circuits), t.Census()})
+	})
 	if err == nil {
 		admin.JSON(w, s)
 	}
@@ -101,58 +92,23 @@ func (k *control) alarms(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	var next func() (alarm.Alarm, bool)
-	var stop func()
-	if err := k.Engine.Do(func(x *exchange.Exchange) { next, stop = iter.Pull(x.Alarms.All()) }); err != nil {
-		return err
+	order := alarm.Compare
+	if r.URL.Query().Get("newest") == "true" {
+		order = func(a, b alarm.Alarm) int { return alarm.Compare(b, a) }
 	}
-	defer stop()
-	var alarms []alarm.Alarm
-	for more := true; more; {
-		alarms = slices.Grow(alarms, aTurn)
-		err := k.Engine.Do(func(*exchange.Exchange) {
-			for n := 0; n < aTurn && more; n++ {
-				var a alarm.Alarm
-				if a, more = next(); more {
-					alarms = append(alarms, a)
-				}
-			}
-		})
-		if err != nil {
-			return err
+	// Every circuit may have an alarm, so those that cannot be among the first are not kept.
+	var first []alarm.Alarm
+	trim := func() { slices.SortFunc(first, order); first = first[:min(limit, len(first))] }
+	total := 0
+	err = survey.Alarms(k.Engine, func(some []alarm.Alarm) {
+		if first, total = append(first, some...), total+len(some); len(first) > 2*limit {
+			trim()
 		}
+	})
+	if err == nil {
+		trim()
+		w.Header().Set(totalHeader, strconv.Itoa(total))
+		admin.List(w, first)
 	}
-	slices.SortFunc(alarms, alarm.Compare)
-	w.Header().Set(totalHeader, strconv.Itoa(len(alarms)))
-	admin.List(w, alarms[:min(limit, len(alarms))])
-	return nil
-}
-
-// healthTime is how long the loop may take to show that it runs.
-const healthTime = 10 * time.Second
-
-// health needs no token, so it gives the loop one probe at a time, and tells little.
-func (k *control) health(w http.ResponseWriter, r *http.Request) error {
-	ctx, cancel := context.WithTimeout(r.Context(), healthTime)
-	defer cancel()
-	stuck := admin.WithStatus(http.StatusServiceUnavailable, errors.New("the signalling loop does not answer"))
-	select {
-	case k.probing <- struct{}{}:
-	case <-ctx.Done():
-		return stuck
-	}
-	draining, probed := false, make(chan error, 1)
-	go func() {
-		probed <- k.Engine.Do(func(x *exchange.Exchange) { draining = x.Calls.Draining })
-		<-k.probing
-	}()
-	select {
-	case err := <-probed:
-		if err == nil {
-			admin.JSON(w, map[string]string{"status": map[bool]string{false: "ok", true: "draining"}[draining]})
-		}
-		return err
-	case <-ctx.Done():
-		return stuck
-	}
+	return err
 }

@@ -1,8 +1,6 @@
 package metrics
 
 import (
-	"runtime/debug"
-
 	"github.com/softswitch/softswitch/core/internal/timer"
 )
 
@@ -19,11 +17,6 @@ var (
 )
 
 func (s scrape) exchange(x *snapshot) {
-	version := "(devel)"
-	if build, ok := debug.ReadBuildInfo(); ok && build.Main.Version != "" {
-		version = build.Main.Version
-	}
-	s.put(info, 1, version)
 	s.put(calls, float64(x.load.Calls))
 	s.flag(draining, x.draining)
 	s.put(level, float64(x.load.Level))

@@ -23,6 +23,7 @@ const (
 
 // Sources is what is measured.
 type Sources struct {
+	Version string
 	Engine  *engine.Engine
 	Records *records.Writer
 }
@@ -51,9 +52,10 @@ func (c collector) Collect(to chan<- prometheus.Metric) {
 		to <- prometheus.NewInvalidMetric(info.desc, err)
 		return
 	}
+	out.put(info, 1, c.Version)
 	out.exchange(s)
-	for i := range s.trunks {
-		out.trunk(&s.trunks[i])
+	for _, t := range s.trunks {
+		out.trunk(t)
 	}
 	out.messages(&s.messages)
 	for _, l := range s.links {

@@ -6,6 +6,7 @@ import (
 	"github.com/softswitch/softswitch/core/internal/engine"
 	"github.com/softswitch/softswitch/core/internal/exchange"
 	"github.com/softswitch/softswitch/core/internal/m3ua"
+	"github.com/softswitch/softswitch/core/internal/survey"
 	"github.com/softswitch/softswitch/core/internal/timer"
 	"github.com/softswitch/softswitch/core/policy"
 )
@@ -20,7 +21,7 @@ type snapshot struct {
 	expiries [timer.Line + 1]uint64
 	messages circuit.Counters
 	endToEnd endToEndSnapshot
-	trunks   []trunkSnapshot
+	trunks   []*trunkSnapshot
 	links    []m3ua.LinkStatus
 }
 
@@ -33,16 +34,23 @@ type trunkSnapshot struct {
 }
 
 func takeSnapshot(e *engine.Engine) (*snapshot, error) {
-	s := new(snapshot)
+	s := &snapshot{alarms: map[alarm.Name]int{}}
 	err := e.Do(func(x *exchange.Exchange) {
 		s.load, s.shed, s.draining = x.Calls.Load(), x.Calls.Shed, x.Calls.Draining
-		s.alarms, s.expiries, s.messages = x.Alarms.Count(), x.Clock.Expiries, x.Circuits.Counters
-		s.endToEnd = snapshotEndToEnd(x.EndToEnd)
-		s.trunks = make([]trunkSnapshot, len(x.Circuits.Trunks))
-		for i, t := range x.Circuits.Trunks {
-			s.trunks[i] = trunkSnapshot{t.Name, t.Stats, t.Census(), t.Available(), t.Congestion().Reduction()}
-		}
+		s.expiries, s.messages, s.endToEnd = x.Clock.Expiries, x.Circuits.Counters, snapshotEndToEnd(x.EndToEnd)
 	})
+	if err == nil {
+		err = survey.Trunks(e, func(t *circuit.Trunk) {
+			s.trunks = append(s.trunks, &trunkSnapshot{t.Name, t.Stats, t.Census(), t.Available(), t.Congestion().Reduction()})
+		})
+	}
+	if err == nil {
+		err = survey.Alarms(e, func(some []alarm.Alarm) {
+			for _, a := range some {
+				s.alarms[a.Name]++
+			}
+		})
+	}
 	if err == nil {
 		s.links, err = e.Links()
 	}

@@ -7,6 +7,7 @@ import { panel } from "./panel.js";
 /** @typedef {{name: string, subject: string, detail: string, since: string}} Alarm */
 
 const most = 100;
+const asked = 1000; // so that a fault behind many blocks still colours the figure
 // A block is deliberate. Every other alarm is a fault.
 const deliberate = new Set(["locally-blocked", "remotely-blocked"]);
 
@@ -20,12 +21,14 @@ function item(a) {
 
 export const refreshAlarms = panel("#alarms", async () => {
   /** @type {Alarm[]} */
-  const alarms = await request("alarms");
-  const tone = alarms.some((a) => !deliberate.has(a.name)) ? "bad" : alarms.length ? "warn" : "";
-  fill(find("#figure-alarms"), element("span", tone, count(alarms.length)));
+  const alarms = await request(`alarms?newest=true&limit=${asked}`);
+  /** @type {{alarms: number}} */
+  const { alarms: total } = alarms.length < asked ? { alarms: alarms.length } : await request("status");
+  const tone = alarms.some((a) => !deliberate.has(a.name)) ? "bad" : total ? "warn" : "";
+  fill(find("#figure-alarms"), element("span", tone, count(total)));
   fill(
     find("#alarm-list"),
-    alarms.length ? element("ul", "items", ...alarms.slice(-most).reverse().map(item)) : empty("No alarm is raised."),
-    alarms.length > most && empty(`${count(alarms.length - most)} older alarms are left out. "softswitch alarms" lists them all.`),
+    alarms.length ? element("ul", "items", ...alarms.slice(0, most).map(item)) : empty("No alarm is raised."),
+    total > most && empty(`${count(total - most)} older alarms are left out. "softswitch alarms" lists from the oldest.`),
   );
 });
