@@ -6,13 +6,12 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"strings"
 	"time"
 
 	"github.com/softswitch/softswitch/core/internal/config"
 	"github.com/softswitch/softswitch/core/internal/records"
 	"github.com/softswitch/softswitch/core/internal/replay"
-	"github.com/softswitch/softswitch/core/isup"
+	"github.com/softswitch/softswitch/core/internal/trace"
 )
 
 // RecordQuery chooses call records and their format. Its fields are the flags of
@@ -51,9 +50,9 @@ func (q RecordQuery) filter() (*records.Filter, error) {
 	if !f.Until.IsZero() && !f.Since.Before(f.Until) {
 		note("until", errors.New("it must be later than since; a date alone is the start of that day"))
 	}
-	for _, number := range q.Numbers {
-		number = strings.NewReplacer("+", "", " ", "", "-", "", "(", "", ")", "").Replace(number)
-		note("number", isup.CheckDigits(number))
+	for _, text := range q.Numbers {
+		number, err := trace.Digits(text)
+		note("number", err)
 		f.Numbers = append(f.Numbers, number)
 	}
 	for _, text := range q.Causes {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"iter"
 	"net/http"
 	"net/url"
 	"strings"
@@ -61,7 +62,7 @@ func circuitRows(circuits []circuitStatus) (rows [][]string) {
 }
 
 // wrapped cuts a list after its commas into pieces of at most a width.
-func wrapped(list string, width int) func(func(string) bool) {
+func wrapped(list string, width int) iter.Seq[string] {
 	return func(yield func(string) bool) {
 		for len(list) > width {
 			cut := strings.LastIndex(list[:width+1], ",")

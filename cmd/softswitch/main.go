@@ -47,35 +47,36 @@ func execute(args []string, stdout, stderr io.Writer) int {
 	root.SetVersionTemplate("softswitch {{.Version}}\n")
 	root.PersistentFlags().StringVarP(&o.config, "config", "c", "softswitch.toml", "the configuration `FILE`")
 	logging.register(root)
-	root.AddCommand(
-		checkCommand(&o),
-		consoleCommand(&o),
-		decodeCommand(),
-		demoCommand(&o),
-		initCommand(),
-		recordsCommand(&o),
-		replayCommand(&o),
-		routeCommand(&o),
-		runCommand(&o),
-		testCommand(&o),
-		traceCommand(&o),
-		versionCommand(),
-	)
-	root.AddCommand(statusCommand(&o), linksCommand(&o), circuitsCommand(&o), callsCommand(&o), alarmsCommand(&o), pluginsCommand(&o))
-	root.AddCommand(callCommand(&o), lineCommand(&o), releaseCommand(&o), reloadCommand(&o), drainCommand(&o))
-	root.AddCommand(maintenanceCommands(&o)...)
+	group := func(title string, commands ...*cobra.Command) {
+		root.AddGroup(&cobra.Group{ID: title, Title: title})
+		for _, command := range commands {
+			command.GroupID = title
+		}
+		root.AddCommand(commands...)
+	}
+	group("To start:", demoCommand(&o), initCommand(), checkCommand(&o), runCommand(&o))
+	group("Offline:", routeCommand(&o), testCommand(&o), replayCommand(&o), recordsCommand(&o), decodeCommand())
+	group("To watch a running exchange:", statusCommand(&o), linksCommand(&o), circuitsCommand(&o), callsCommand(&o),
+		alarmsCommand(&o), pluginsCommand(&o), traceCommand(&o), consoleCommand(&o))
+	group("To command it:", append(maintenanceCommands(&o), callCommand(&o), lineCommand(&o), releaseCommand(&o), reloadCommand(&o), drainCommand(&o))...)
+	root.AddCommand(versionCommand())
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
-	if len(args) == 0 {
-		root.InitDefaultHelpCmd()
-		fmt.Fprint(stderr, root.UsageString())
-		return exitUsage
-	}
+
+	// Cobra answers a missing command, as in "softswitch -c FILE", with help and success.
+	status, help := exitDone, root.HelpFunc()
+	root.SetHelpFunc(func(command *cobra.Command, args []string) {
+		if !command.Runnable() && command.CalledAs() != "" && !command.Flags().Changed("help") {
+			status = exitUsage
+			command.SetOut(stderr)
+		}
+		help(command, args)
+	})
 
 	command, err := root.ExecuteC()
 	if err == nil {
-		return exitDone
+		return status
 	}
 	fmt.Fprintln(stderr, err)
 	// Without a logger no command has run, so the command line was at fault.

@@ -31,7 +31,9 @@ func write(t *testing.T, path, text string) {
 
 func TestWrongUsage(t *testing.T) {
 	for line, text := range map[string]string{
-		"":                       "Available Commands",
+		"":                       "To start:",
+		"-c a.toml":              "To start:",
+		"completion tcsh":        "zsh",
 		"chek":                   "check",
 		"run --nonsense":         "softswitch run --help",
 		"run a.toml":             "-c FILE",
@@ -49,6 +51,10 @@ func TestVersionAndHelp(t *testing.T) {
 	expect(t, exitDone, "softswitch "+version(), "version")
 	expect(t, exitDone, "softswitch "+version(), "--version")
 	expect(t, exitDone, "SIGHUP", "run", "--help")
+	expect(t, exitDone, "any command", "help", "help")
+	for _, line := range []string{"help", "--help", "-c a.toml -h", "help completion", "completion --help"} {
+		expect(t, exitDone, "completion", strings.Fields(line)...)
+	}
 }
 
 func TestInitWritesFilesThatPassCheck(t *testing.T) {
@@ -91,5 +97,10 @@ func TestFaultsAndWarningsNameTheirLine(t *testing.T) {
 	for _, command := range []string{"check", "run"} {
 		expect(t, exitFailed, "a.toml:19: timers.tt7: unknown key", command, "-c", "a.toml")
 		expect(t, exitFailed, "dialplan.lua:2", command)
+	}
+	// A command must not look in the default data_dir, where another exchange may run.
+	for _, text := range []string{"[exchange]\ndata_dir = 5", "[[exchange]]\ndata_dir = 'x'"} {
+		write(t, "a.toml", text)
+		expect(t, exitFailed, ": found ", "drain", "-c", "a.toml")
 	}
 }

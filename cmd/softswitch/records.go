@@ -29,8 +29,7 @@ func recordsCommand(o *options) *cobra.Command {
 	flags.StringVar(&q.Format, "format", "table", "the `FORMAT`: table, json, jsonl, csv (for spreadsheets) or plain-csv (for programs)")
 	asJSON := flags.Bool("json", false, "the same as --format json")
 	asCSV := flags.Bool("csv", false, "the same as --format csv")
-	_ = command.RegisterFlagCompletionFunc("format", // the flag exists
-		cobra.FixedCompletions([]string{"table", "json", "jsonl", "csv", "plain-csv"}, cobra.ShellCompDirectiveNoFileComp))
+	completeFlag(command, "format", func() []string { return []string{"table", "json", "jsonl", "csv", "plain-csv"} })
 
 	command.Args = func(_ *cobra.Command, files []string) error {
 		switch q.Files = files; {

@@ -80,6 +80,9 @@ func (f *traceFlags) run(command *cobra.Command, o *options) error {
 	if err != nil {
 		return err
 	}
+	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
+		_ = file.Chmod(0o600) // one that was there keeps its mode, which only its owner can change
+	}
 	return errors.Join(f.show(ctx, file, command.ErrOrStderr(), answer.Body), file.Close())
 }
 

@@ -119,6 +119,14 @@ func (d *document) line(key toml.Key) int {
 	return line
 }
 
+// failure has a line for each error so far, or is nil.
+func (d *document) failure() error {
+	if len(d.errors.kept) == 0 {
+		return nil
+	}
+	return errors.New(strings.Join(d.errors.lines(d.name), "\n"))
+}
+
 type finding struct {
 	line int
 	text string

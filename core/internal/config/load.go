@@ -24,17 +24,36 @@ const (
 // Load reads a configuration file. The error has a line for each fault.
 func Load(path string) (*Config, error) {
 	data, err := readFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf(`%w; name the configuration with -c FILE, or write one with "softswitch init DIR"`, err)
-	}
 	if err != nil {
 		return nil, err
 	}
 	return decode(path, data)
 }
 
+// DataDir reads a configuration's data_dir alone, so that a running exchange
+// can be reached while its other keys have faults.
+func DataDir(path string) (string, error) {
+	data, err := readFile(path)
+	if err != nil {
+		return "", err
+	}
+	l, top, err := open(path, data)
+	if err != nil {
+		return "", err
+	}
+	exchange := top.get("exchange").table()
+	dir := exchange.get("data_dir")
+	if exchange.present() && exchange.members == nil || dir.present() && !dir.path(&l.DataDir, l.dir) {
+		return "", top.doc.failure() // the default may be another exchange's
+	}
+	return l.DataDir, nil
+}
+
 func readFile(path string) ([]byte, error) {
 	file, err := os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf(`%w; name the configuration with -c FILE, or write one with "softswitch init DIR"`, err)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -46,23 +65,28 @@ func readFile(path string) ([]byte, error) {
 	return data, err
 }
 
-func decode(path string, data []byte) (*Config, error) {
+// open gives a file's top-level table, and a loader with the defaults.
+func open(path string, data []byte) (*loader, *table, error) {
 	absolute, err := filepath.Abs(path)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	text, err := textfile.Decode(data)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, nil, fmt.Errorf("%s: %w", path, err)
 	}
 	top, err := parse(path, text)
+	return newLoader(absolute), top, err
+}
+
+func decode(path string, data []byte) (*Config, error) {
+	l, top, err := open(path, data)
 	if err != nil {
 		return nil, err
 	}
-	l := newLoader(absolute)
 	l.readAll(top)
-	if faults := top.doc.errors.lines(path); len(faults) > 0 {
-		return nil, errors.New(strings.Join(faults, "\n"))
+	if err := top.doc.failure(); err != nil {
+		return nil, err
 	}
 	l.Warnings = top.doc.warnings.lines(path)
 	return l.Config, nil
@@ -127,11 +151,7 @@ func (l *loader) dialplan(t *table) {
 	if _, routed := l.Hooks[policy.HookRoute]; !routed {
 		t.need("script", `"dialplan.lua"`)
 	}
-	if script := t.get("script"); script.path(&l.Script, l.dir) {
-		if info, err := os.Stat(l.Script); err != nil || info.IsDir() {
-			script.fail("there is no file %q; paths start at the configuration's folder", l.Script)
-		}
-	}
+	t.get("script").file(&l.Script, l.dir)
 	t.get("budget").duration(&l.Budget, time.Millisecond, time.Minute)
 }
 

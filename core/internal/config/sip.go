@@ -1,7 +1,6 @@
 package config
 
 import (
-	"os"
 	"regexp"
 	"strings"
 	"time"
@@ -65,14 +64,10 @@ func (l *loader) sipCertificates(t *table, s *SIP) {
 		t.need("tls_key", `"sip.key"`)
 	}
 	for key, to := range map[string]*string{"tls_cert": &s.Certificate, "tls_key": &s.Key, "tls_ca": &s.CA} {
-		v := t.get(key)
-		if !v.path(to, l.dir) {
-			continue
-		}
-		if s.Transport != "tls" {
+		if v := t.get(key); s.Transport == "tls" {
+			v.file(to, l.dir)
+		} else if v.present() {
 			v.fail(`the trunk's transport is %s, so nothing is encrypted; add transport = "tls", or remove the key`, s.Transport)
-		} else if info, err := os.Stat(*to); err != nil || info.IsDir() {
-			v.fail("there is no file %q; paths start at the configuration's folder", *to)
 		}
 	}
 }

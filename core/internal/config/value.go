@@ -2,6 +2,7 @@ package config
 
 import (
 	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -75,6 +76,17 @@ func (v value) path(to *string, dir string) bool {
 		name = filepath.Join(dir, name)
 	}
 	*to = name
+	return true
+}
+
+// file is path for a file that must exist.
+func (v value) file(to *string, dir string) bool {
+	if !v.path(to, dir) {
+		return false
+	}
+	if info, err := os.Stat(*to); err != nil || info.IsDir() {
+		return v.fail("there is no file %q; paths start at the configuration's folder", *to)
+	}
 	return true
 }
 

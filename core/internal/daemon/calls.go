@@ -14,6 +14,7 @@ import (
 	"github.com/softswitch/softswitch/core/internal/exchange"
 	"github.com/softswitch/softswitch/core/internal/survey"
 	"github.com/softswitch/softswitch/core/internal/timer"
+	"github.com/softswitch/softswitch/core/internal/trace"
 	"github.com/softswitch/softswitch/core/isup"
 	"github.com/softswitch/softswitch/core/policy"
 )
@@ -59,7 +60,11 @@ func (k *control) calls(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	trunk, number := r.URL.Query().Get("trunk"), r.URL.Query().Get("number")
+	number, err := trace.Digits(r.URL.Query().Get("number"))
+	if err != nil {
+		return err
+	}
+	trunk := r.URL.Query().Get("trunk")
 	if trunk != "" {
 		if err := k.do(func(x *exchange.Exchange) error { _, err := x.Circuits.Select(trunk, nil); return err }); err != nil {
 			return admin.WithStatus(http.StatusNotFound, err)

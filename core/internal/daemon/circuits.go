@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -45,7 +46,12 @@ func readCircuits(text string) ([]isup.CIC, error) {
 }
 
 func (k *control) describeCircuits(trunk string, cics []isup.CIC) (list []circuitStatus, err error) {
-	err = survey.Circuits(k.Engine, trunk, cics, func(c *circuit.Circuit) { list = append(list, describeCircuit(c)) })
+	err = survey.Circuits(k.Engine, trunk, cics, func(c *circuit.Circuit) {
+		if list == nil { // growing it would cost the loop more than filling it
+			list = make([]circuitStatus, 0, cmp.Or(len(cics), len(c.Trunk.Circuits)))
+		}
+		list = append(list, describeCircuit(c))
+	})
 	return list, admin.WithStatus(http.StatusNotFound, err)
 }
 

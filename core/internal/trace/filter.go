@@ -15,14 +15,15 @@ type Filter struct {
 	Trunk  string `json:"trunk"`
 }
 
-// checked takes a number as people write it.
-func (f Filter) checked() (Filter, error) {
-	digits := strings.ToUpper(strings.NewReplacer(" ", "", "-", "", ".", "", "(", "", ")", "", "+", "").Replace(f.Number))
-	if f.Number != "" && (digits == "" || isup.CheckDigits(digits) != nil) {
-		return f, fmt.Errorf("%q is not a number to look for: give 1 to %d digits", f.Number, isup.MaxDigits)
+var punctuation = strings.NewReplacer(" ", "", "-", "", ".", "", "(", "", ")", "", "+", "")
+
+// Digits reads a number to look for, as people write it. No text is any number.
+func Digits(number string) (string, error) {
+	digits := strings.ToUpper(punctuation.Replace(number))
+	if number != "" && (digits == "" || isup.CheckDigits(digits) != nil) {
+		return "", fmt.Errorf("%.60q is not a number to look for: give 1 to %d digits", number, isup.MaxDigits)
 	}
-	f.Number = digits
-	return f, nil
+	return digits, nil
 }
 
 func (f Filter) matches(s *story) bool {

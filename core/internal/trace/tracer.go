@@ -46,7 +46,7 @@ func New(loop Loop, home Home) *Tracer { return &Tracer{loop: loop, home: home} 
 func (t *Tracer) Close() { t.stopKeeping() }
 
 func (t *Tracer) subscribe(s *subscription) (err error) {
-	if s.filter, err = s.filter.checked(); err != nil {
+	if s.filter.Number, err = Digits(s.filter.Number); err != nil {
 		return err
 	}
 	if stopped := t.loop.Do(func(x *exchange.Exchange) { err = t.add(x, s) }); stopped != nil {
