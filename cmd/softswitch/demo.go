@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"log/slog"
+	"os"
 	"os/signal"
 	"slices"
 	"strings"
@@ -36,8 +37,10 @@ func demoCommand(o *options) *cobra.Command {
 			return nil
 		},
 		RunE: func(command *cobra.Command, args []string) error {
-			// Caught so that the temporary dialplans are removed, also under "| head".
-			ctx, stop := signal.NotifyContext(command.Context(), syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGPIPE)
+			// Caught so that the temporary dialplans are removed. SIGPIPE only makes the write
+			// fail: it comes from a client that has gone, as well as from "| head".
+			signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+			ctx, stop := signal.NotifyContext(command.Context(), syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP)
 			defer stop()
 			log := o.log
 			if !log.Enabled(ctx, slog.LevelDebug) {
