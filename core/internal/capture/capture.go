@@ -30,8 +30,7 @@ type Message struct {
 	Payload  []byte // for ISUP, from the CIC on; it is not checked, and may be kept
 }
 
-// ErrNotCapture is the error of a file of another kind.
-var ErrNotCapture = errors.New("not a pcap or pcapng file")
+var errNotCapture = errors.New("not a pcap or pcapng file")
 
 // maxPacket is the largest snapshot length of tcpdump and Wireshark.
 const maxPacket = 256 << 10
@@ -79,7 +78,7 @@ func NewReader(from io.Reader) (*Reader, error) {
 		return nil, err
 	}
 	if !Is(head) || bytes.HasPrefix(head, []byte(gzipMagic)) {
-		return nil, ErrNotCapture
+		return nil, errNotCapture
 	}
 	r := &Reader{}
 	if string(head) == ngMagic {

@@ -178,7 +178,7 @@ func TestAFileCutAnywhereSaysSo(t *testing.T) {
 		}
 	}
 	for _, file := range [][]byte{nil, []byte("01 00 10 00"), zipped([]byte("some text"))} {
-		if _, _, err := readAll(file); !errors.Is(err, ErrNotCapture) {
+		if _, _, err := readAll(file); !errors.Is(err, errNotCapture) {
 			t.Errorf("%q: %v", file, err)
 		}
 	}

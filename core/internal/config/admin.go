@@ -1,7 +1,5 @@
 package config
 
-import ()
-
 // Admin is the [admin] table.
 type Admin struct {
 	Listen           string

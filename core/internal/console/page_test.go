@@ -3,7 +3,6 @@ package console_test
 import (
 	"bufio"
 	"context"
-	"fmt"
 	"io"
 	"strings"
 	"testing"
@@ -11,10 +10,8 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
-	"github.com/softswitch/softswitch/core/internal/alarm"
 	"github.com/softswitch/softswitch/core/internal/console"
 	"github.com/softswitch/softswitch/core/internal/demo"
-	"github.com/softswitch/softswitch/core/internal/exchange"
 )
 
 const fitsWindow = "document.documentElement.scrollWidth <= document.documentElement.clientWidth"
@@ -122,16 +119,9 @@ func TestPageOfAnExchangeInTrouble(t *testing.T) {
 	b.see("#trace-error", `"<b>" is not a number`)
 	b.await(`!$("#tracing").checked`)
 
-	// More alarms than a listing gives by default.
-	if err := d.Engine.Do(func(x *exchange.Exchange) {
-		for i := range 2500 {
-			x.Alarms.Raise(alarm.ContinuityFailed, fmt.Sprintf("trunk-01:%04d", i), "")
-		}
-	}); err != nil {
-		t.Fatal(err)
-	}
+	raiseAlarms(t, d)
 	b.see("#figure-alarms", "2,500")
-	b.see("#alarm-list li", "trunk-01:2499")
+	b.see("#alarm-list", "t:2499")
 	b.see("#alarm-list", "2,400 older alarms")
 
 	b.await(`($("#theme").value = "dark", $("#theme").dispatchEvent(new Event("change")),

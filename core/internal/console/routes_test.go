@@ -11,8 +11,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/softswitch/softswitch/core/internal/alarm"
 	"github.com/softswitch/softswitch/core/internal/config"
 	"github.com/softswitch/softswitch/core/internal/daemon"
+	"github.com/softswitch/softswitch/core/internal/exchange"
 	"github.com/softswitch/softswitch/core/internal/mtp"
 	"github.com/softswitch/softswitch/core/internal/settings"
 	"github.com/softswitch/softswitch/core/isup"
@@ -58,9 +60,21 @@ func startExchange(t *testing.T) *daemon.Daemon {
 	return d
 }
 
+// raiseAlarms raises more than a listing gives by default.
+func raiseAlarms(t *testing.T, d *daemon.Daemon) {
+	if err := d.Engine.Do(func(x *exchange.Exchange) {
+		for i := range 2500 {
+			x.Alarms.Raise(alarm.ContinuityFailed, fmt.Sprintf("t:%04d", i), "")
+		}
+	}); err != nil {
+		t.Fatal(err)
+	}
+}
+
 func TestRoutes(t *testing.T) {
 	t.Parallel()
 	d := startExchange(t)
+	raiseAlarms(t, d)
 	token := d.Admin.Token()
 	strict := regexp.MustCompile(`^default-src 'none'; script-src 'self';.*require-trusted-types-for 'script'`)
 	for _, c := range []struct {
@@ -75,6 +89,8 @@ func TestRoutes(t *testing.T) {
 		{"/api/v1/circuit-map", "", 401, "Bearer"},
 		{"/api/v1/traffic", "", 401, "Bearer"},
 		{"/api/v1/traffic", token, 200, "["},
+		{"/api/v1/alarms?limit=9", token, 200, `"t:0000"`},
+		{"/api/v1/alarms?limit=9&newest=true", token, 200, `"t:2499"`},
 		{"/api/v1/traffic?seconds=3901", token, 400, "seconds is 1 to 3900"},
 		{"/api/v1/circuit-map?offset=-1", token, 400, "offset is 0 to"},
 		{"/api/v1/circuit-map?offset=21", token, 200, `{"total":21,"trunks":[]}`},
