@@ -119,6 +119,11 @@ func TestPageOfAnExchangeInTrouble(t *testing.T) {
 	b.see("#trace-error", `"<b>" is not a number`)
 	b.await(`!$("#tracing").checked`)
 
+	raiseAlarms(t, d)
+	b.see("#figure-alarms", "2,500")
+	b.see("#alarm-list", "t:2499")
+	b.see("#alarm-list", "2,400 older alarms")
+
 	b.await(`($("#theme").value = "dark", $("#theme").dispatchEvent(new Event("change")),
 		getComputedStyle(document.body).backgroundColor === "rgb(16, 19, 24)")`)
 

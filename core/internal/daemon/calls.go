@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"net/http"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -13,7 +12,9 @@ import (
 	"github.com/softswitch/softswitch/core/internal/admin"
 	"github.com/softswitch/softswitch/core/internal/call"
 	"github.com/softswitch/softswitch/core/internal/exchange"
+	"github.com/softswitch/softswitch/core/internal/survey"
 	"github.com/softswitch/softswitch/core/internal/timer"
+	"github.com/softswitch/softswitch/core/internal/trace"
 	"github.com/softswitch/softswitch/core/isup"
 	"github.com/softswitch/softswitch/core/policy"
 )
@@ -54,43 +55,23 @@ func describeCall(s *call.Status) callStatus {
 	return c
 }
 
-// walk visits the calls on the loop, newest first and aTurn at a time, until
-// visit gives false. It gives the number of calls when it began.
-func (k *control) walk(ctx context.Context, visit func(*exchange.Exchange, *call.Call) bool) (total int, err error) {
-	var walk *call.Walk
-	for more := true; more && err == nil; {
-		err = k.do(func(x *exchange.Exchange) error {
-			if walk == nil {
-				walk, total = x.Calls.Walk(), x.Calls.Load().Calls
-			}
-			gone := ctx.Err()
-			more = gone == nil
-			for n := 0; n < aTurn && more; n++ {
-				c := walk.Next()
-				more = c != nil && visit(x, c)
-			}
-			if !more {
-				walk.Close()
-			}
-			return withStatus(http.StatusServiceUnavailable, gone)
-		})
-	}
-	return total, err
-}
-
 func (k *control) calls(w http.ResponseWriter, r *http.Request) error {
-	limit, ok := admin.Limit(w, r, usualLimit, greatestLimit)
-	if !ok {
-		return nil
+	limit, err := admin.Number(r, "limit", usualLimit, 1, greatestLimit)
+	if err != nil {
+		return err
 	}
-	trunk, number := r.URL.Query().Get("trunk"), r.URL.Query().Get("number")
+	number, err := trace.Digits(r.URL.Query().Get("number"))
+	if err != nil {
+		return err
+	}
+	trunk := r.URL.Query().Get("trunk")
 	if trunk != "" {
 		if err := k.do(func(x *exchange.Exchange) error { _, err := x.Circuits.Select(trunk, nil); return err }); err != nil {
-			return withStatus(http.StatusNotFound, err)
+			return admin.WithStatus(http.StatusNotFound, err)
 		}
 	}
 	list := make([]callStatus, 0, limit)
-	total, err := k.walk(r.Context(), func(_ *exchange.Exchange, c *call.Call) bool {
+	total, err := survey.Calls(r.Context(), k.Engine, func(_ *exchange.Exchange, c *call.Call) bool {
 		s := c.Status()
 		if (trunk == "" || trunk == s.FromTrunk || trunk == s.Callee.Trunk) && (strings.HasPrefix(s.Called, number) || strings.HasPrefix(s.Calling, number)) {
 			list = append(list, describeCall(&s))
@@ -99,13 +80,13 @@ func (k *control) calls(w http.ResponseWriter, r *http.Request) error {
 	})
 	if err == nil {
 		w.Header().Set(totalHeader, strconv.Itoa(total))
-		admin.List(w, slices.Clip(list))
+		admin.List(w, list)
 	}
-	return err
+	return admin.WithStatus(http.StatusServiceUnavailable, err)
 }
 
 func noCall(r *http.Request) error {
-	return refusal{http.StatusNotFound, fmt.Errorf("there is no call %.40q", r.PathValue("id"))}
+	return admin.WithStatus(http.StatusNotFound, fmt.Errorf("there is no call %.40q", r.PathValue("id")))
 }
 
 func callID(r *http.Request) (policy.CallID, error) {
@@ -120,8 +101,8 @@ func (k *control) release(w http.ResponseWriter, r *http.Request) error {
 	var request struct {
 		Cause coded `json:"cause"`
 	}
-	if !admin.Read(w, r, &request) {
-		return nil
+	if err := admin.Read(r, &request); err != nil {
+		return err
 	}
 	cause, err := readCause(cmp.Or(request.Cause, "16"))
 	if err != nil {
@@ -144,12 +125,12 @@ func (k *control) release(w http.ResponseWriter, r *http.Request) error {
 
 // abort clears a call, and gives its last state, or nil if there is none.
 func (k *control) abort(ctx context.Context, id policy.CallID, cause isup.Cause) (found *callStatus, err error) {
-	_, err = k.walk(ctx, func(x *exchange.Exchange, c *call.Call) bool {
+	_, err = survey.Calls(ctx, k.Engine, func(x *exchange.Exchange, c *call.Call) bool {
 		if c.ID() == id {
 			found = new(describeCall(new(c.Status())))
 			x.Abort(c, cause)
 		}
 		return found == nil
 	})
-	return found, err
+	return found, admin.WithStatus(http.StatusServiceUnavailable, err)
 }

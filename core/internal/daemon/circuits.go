@@ -1,16 +1,19 @@
 package daemon
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
 
+	"github.com/softswitch/softswitch/core/internal/admin"
 	"github.com/softswitch/softswitch/core/internal/call"
 	"github.com/softswitch/softswitch/core/internal/circuit"
 	"github.com/softswitch/softswitch/core/internal/config"
-	"github.com/softswitch/softswitch/core/internal/exchange"
+	"github.com/softswitch/softswitch/core/internal/engine"
+	"github.com/softswitch/softswitch/core/internal/survey"
 	"github.com/softswitch/softswitch/core/isup"
 )
 
@@ -43,15 +46,13 @@ func readCircuits(text string) ([]isup.CIC, error) {
 }
 
 func (k *control) describeCircuits(trunk string, cics []isup.CIC) (list []circuitStatus, err error) {
-	err = k.do(func(x *exchange.Exchange) error {
-		circuits, err := x.Circuits.Select(trunk, cics)
-		list = make([]circuitStatus, len(circuits))
-		for i, c := range circuits {
-			list[i] = describeCircuit(c)
+	err = survey.Circuits(k.Engine, trunk, cics, func(c *circuit.Circuit) {
+		if list == nil { // growing it would cost the loop more than filling it
+			list = make([]circuitStatus, 0, cmp.Or(len(cics), len(c.Trunk.Circuits)))
 		}
-		return withStatus(http.StatusNotFound, err)
+		list = append(list, describeCircuit(c))
 	})
-	return list, err
+	return list, admin.WithStatus(http.StatusNotFound, err)
 }
 
 // circuits writes each trunk before it reads the next, so a listing of any
@@ -68,11 +69,7 @@ func (k *control) circuits(w http.ResponseWriter, r *http.Request) error {
 	case cics != nil:
 		err = errors.New("circuits needs a trunk")
 	default:
-		err = k.Engine.Do(func(x *exchange.Exchange) {
-			for _, t := range x.Circuits.Trunks {
-				rest = append(rest, t.Name)
-			}
-		})
+		rest, err = survey.TrunkNames(k.Engine)
 	}
 	if err != nil {
 		return err
@@ -90,8 +87,8 @@ func (k *control) circuits(w http.ResponseWriter, r *http.Request) error {
 			return nil
 		}
 		var failure error
-		if list, failure = k.describeCircuits(rest[0], nil); !errors.As(failure, new(refusal)) { // else a reload removed it
-			err = errors.Join(err, failure)
+		if list, failure = k.describeCircuits(rest[0], nil); errors.Is(failure, engine.ErrStopped) { // or else a reload removed it
+			err = failure
 		}
 	}
 	panic(http.ErrAbortHandler) // so that a part is not taken for the whole
