@@ -15,14 +15,12 @@ import (
 	"github.com/gopacket/gopacket/layers"
 	"github.com/gopacket/gopacket/pcapgo"
 
+	"github.com/softswitch/softswitch/core/internal/need"
 	"github.com/softswitch/softswitch/core/isup"
 )
 
 func TestCapturesComeBackOctetForOctet(t *testing.T) {
-	dir := os.Getenv("SOFTSWITCH_CAPTURES")
-	if dir == "" {
-		t.Skip("SOFTSWITCH_CAPTURES names no folder of captures")
-	}
+	dir := need.Captures(t)
 	type counts = map[string]int
 	oneCall := counts{"IAM": 1, "CFN": 1, "ACM": 1, "ANM": 1, "REL": 1, "RLC": 1}
 	for name, c := range map[string]struct {

@@ -96,15 +96,6 @@ func (b *Board) Set(raised bool, name Name, subject, detail string) {
 	}
 }
 
-// Count gives the number of subjects for which each raised alarm stands.
-func (b *Board) Count() map[Name]int {
-	counts := map[Name]int{}
-	for k := range b.raised {
-		counts[k.name]++
-	}
-	return counts
-}
-
 // Len gives the number of raised alarms.
 func (b *Board) Len() int { return len(b.raised) }
 

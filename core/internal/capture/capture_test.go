@@ -19,6 +19,7 @@ import (
 	"github.com/gopacket/gopacket/pcapgo"
 
 	"github.com/softswitch/softswitch/core/internal/mtp"
+	"github.com/softswitch/softswitch/core/internal/need"
 )
 
 var start = time.Date(2024, 1, 2, 3, 4, 5, 0, time.UTC)
@@ -197,10 +198,7 @@ func TestWhatIsWrittenIsRead(t *testing.T) {
 }
 
 func TestPublicCaptures(t *testing.T) {
-	folder := os.Getenv("SOFTSWITCH_CAPTURES")
-	if folder == "" {
-		t.Skip("SOFTSWITCH_CAPTURES is not set")
-	}
+	folder := need.Captures(t)
 	for name, want := range map[string]int{"isup.cap": 6, "isup_load_generator.pcap": 5265, "bicc.pcap": 0} {
 		file, err := os.ReadFile(filepath.Join(folder, name))
 		if err != nil {

@@ -13,6 +13,7 @@ import (
 	"github.com/gopacket/gopacket"
 	"github.com/gopacket/gopacket/pcapgo"
 
+	"github.com/softswitch/softswitch/core/internal/need"
 	"github.com/softswitch/softswitch/core/internal/sccp"
 	"github.com/softswitch/softswitch/core/isup"
 )
@@ -53,12 +54,7 @@ func objections(t *testing.T, tshark, protocol string, messages []string) map[st
 // A flow may relay what tshark objects to only if it was given such a message
 // of that type.
 func TestTsharkReadsAllThatTheFlowsSend(t *testing.T) {
-	tshark, err := exec.LookPath("tshark")
-	if err != nil && os.Getenv("SOFTSWITCH_REQUIRE_PEERS") == "1" {
-		t.Fatal(err)
-	} else if err != nil {
-		t.Skip("tshark is not installed")
-	}
+	tshark := need.Program(t, "tshark")
 	const typeAt = 2 // after the CIC
 	undecoded := []isup.Type{isup.CMR, isup.CMC, isup.CMRJ, isup.DRS}
 	cutShort := string([]byte{1, 0, byte(isup.IAM), 0})

@@ -4,11 +4,12 @@ import (
 	"context"
 	"fmt"
 	"os"
-	"os/exec"
 	"testing"
 	"time"
 
 	"github.com/chromedp/chromedp"
+
+	"github.com/softswitch/softswitch/core/internal/need"
 )
 
 // patience bounds every wait. Only a failing test uses it up.
@@ -25,12 +26,7 @@ func openBrowser(t *testing.T) *tab {
 	if testing.Short() {
 		t.Skip("a browser is too heavy for -short")
 	}
-	program, err := exec.LookPath("chromium")
-	if err != nil && os.Getenv("SOFTSWITCH_REQUIRE_PEERS") == "1" {
-		t.Fatal(err)
-	} else if err != nil {
-		t.Skip("chromium is not installed")
-	}
+	program := need.Program(t, "chromium")
 	// Not t.TempDir, which fails if a child of the browser still writes as it ends.
 	profile, err := os.MkdirTemp("", "softswitch-browser-")
 	if err != nil {

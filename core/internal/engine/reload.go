@@ -101,7 +101,7 @@ func (e *Engine) removeLinks(links []m3ua.Config) {
 // missing gives the links of one list that the other lacks.
 func missing(links, from []m3ua.Config) []m3ua.Config {
 	return slices.DeleteFunc(slices.Clone(links), func(link m3ua.Config) bool {
-		return slices.ContainsFunc(from, func(other m3ua.Config) bool { return reflect.DeepEqual(link, other) })
+		return slices.ContainsFunc(from, func(other m3ua.Config) bool { return link.Name == other.Name && reflect.DeepEqual(link, other) })
 	})
 }
 

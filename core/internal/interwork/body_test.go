@@ -11,6 +11,7 @@ import (
 
 	"github.com/emiago/sipgo/sip"
 
+	"github.com/softswitch/softswitch/core/internal/need"
 	"github.com/softswitch/softswitch/core/isup"
 )
 
@@ -58,10 +59,7 @@ func TestBodies(t *testing.T) {
 }
 
 func TestARealIAMCrossesSIPI(t *testing.T) {
-	dir := os.Getenv("SOFTSWITCH_CAPTURES")
-	if dir == "" {
-		t.Skip("SOFTSWITCH_CAPTURES names no folder of captures")
-	}
+	dir := need.Captures(t)
 	text, err := os.ReadFile(filepath.Join(dir, "sip-i-iam.body.hex"))
 	if err != nil {
 		t.Fatal(err)

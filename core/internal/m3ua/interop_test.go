@@ -13,21 +13,14 @@ import (
 	"time"
 
 	"github.com/softswitch/softswitch/core/internal/mtp"
+	"github.com/softswitch/softswitch/core/internal/need"
 	"github.com/softswitch/softswitch/core/internal/transport"
 )
 
-func needProgram(t *testing.T, name string) {
-	if _, err := exec.LookPath(name); err != nil && os.Getenv("SOFTSWITCH_REQUIRE_PEERS") == "1" {
-		t.Fatal(err)
-	} else if err != nil {
-		t.Skipf("%s is not installed", name)
-	}
-}
-
 // TestTsharkReadsWhatWeSend takes a second opinion on every kind of message that we send.
 func TestTsharkReadsWhatWeSend(t *testing.T) {
-	needProgram(t, "tshark")
-	needProgram(t, "text2pcap")
+	need.Program(t, "tshark")
+	need.Program(t, "text2pcap")
 	var dump strings.Builder
 	for _, scenario := range []func(*rig){
 		listeningLinkAnswersEachState, connectingLinkNeedsNoNTFY, wrongContextOrModeIsRefused, heartbeatFindsADeadPeer,
@@ -102,7 +95,7 @@ func startSTP(t *testing.T) (ports [4]uint16) {
 
 func TestSCTPThroughOsmoSTP(t *testing.T) {
 	needSCTP(t)
-	needProgram(t, "osmo-stp")
+	need.Program(t, "osmo-stp")
 	ports := startSTP(t)
 	both := func(port uint16) []string {
 		return []string{fmt.Sprint("127.0.0.1:", port), fmt.Sprint("127.0.0.2:", port)}

@@ -6,13 +6,13 @@ import (
 	"fmt"
 	"io"
 	"net"
-	"os"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/softswitch/softswitch/core/internal/mtp"
+	"github.com/softswitch/softswitch/core/internal/need"
 	"github.com/softswitch/softswitch/core/internal/transport"
 )
 
@@ -387,10 +387,4 @@ func (p *peer) isClosed() {
 	}
 }
 
-func needSCTP(t *testing.T) {
-	if err := transport.SCTP.Check(); err != nil && os.Getenv("SOFTSWITCH_REQUIRE_SCTP") == "1" {
-		t.Fatal(err)
-	} else if err != nil {
-		t.Skip("no kernel SCTP: run with -exec tests/lab/with-sctp")
-	}
-}
+func needSCTP(t *testing.T) { need.SCTP(t, transport.SCTP.Check()) }

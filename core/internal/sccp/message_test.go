@@ -11,6 +11,7 @@ import (
 
 	"github.com/softswitch/softswitch/core/internal/capture"
 	"github.com/softswitch/softswitch/core/internal/mtp"
+	"github.com/softswitch/softswitch/core/internal/need"
 )
 
 var samples = []Message{
@@ -55,11 +56,7 @@ func TestTheConnectionRequestParameter(t *testing.T) {
 }
 
 func TestTsharkReadsTheSameFields(t *testing.T) {
-	tshark, err := exec.LookPath("tshark")
-	if err != nil && os.Getenv("SOFTSWITCH_REQUIRE_PEERS") != "1" {
-		t.Skip("tshark is not installed")
-	}
-	must(t, err)
+	tshark := need.Program(t, "tshark")
 	var file bytes.Buffer
 	w, err := capture.NewWriter(&file)
 	must(t, err)

@@ -12,6 +12,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/softswitch/softswitch/core/internal/need"
 )
 
 const patience = 30 * time.Second
@@ -28,13 +30,7 @@ func check(t *testing.T, err error) {
 	}
 }
 
-func needSCTP(t *testing.T) {
-	if err := SCTP.Check(); err != nil && os.Getenv("SOFTSWITCH_REQUIRE_SCTP") == "1" {
-		t.Fatal(err)
-	} else if err != nil {
-		t.Skip("no kernel SCTP: run with -exec tests/lab/with-sctp")
-	}
-}
+func needSCTP(t *testing.T) { need.SCTP(t, SCTP.Check()) }
 
 func listen(t *testing.T, kind Kind, texts ...string) Listener {
 	t.Helper()
