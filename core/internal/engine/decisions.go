@@ -8,8 +8,8 @@ import (
 
 const (
 	// maxInPlace is the most work in hooks that the loop's goroutine does in one turn.
-	// Up to here, passing it to the worker and back costs more than it saves.
-	maxInPlace = 200 * time.Microsecond
+	// The worker would add a wake-up each way, and move every call between caches.
+	maxInPlace = time.Millisecond
 	// maxAsked is the most decisions held back from a worker that will get them,
 	// so that it starts before a long batch ends.
 	maxAsked = 32
@@ -53,7 +53,7 @@ func (e *Engine) decideInPlace() bool {
 	w.unfinished.Add(int64(len(jobs)))
 
 	absence := e.relief.stepOut()
-	rest, finished := w.runSome(jobs, jobs[:0])
+	rest, finished := w.runSome(jobs, jobs[:0], maxInPlace)
 	if len(rest) > 0 {
 		w.ordinary.put(rest...)
 	}

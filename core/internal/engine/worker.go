@@ -112,7 +112,7 @@ func (w *worker) run() {
 				}
 				w.unfinished.Add(-1)
 			}
-			rest, finished = w.runSome(rest, finished[:0])
+			rest, finished = w.runSome(rest, finished[:0], handBack)
 			if len(finished) > 0 {
 				w.decided.put(finished...)
 			}
@@ -120,15 +120,14 @@ func (w *worker) run() {
 	}
 }
 
-// runSome runs ordinary jobs until it is time to hand them back. Finished may
-// share their memory.
-func (w *worker) runSome(jobs, finished []*decide.Job) (rest, _ []*decide.Job) {
+// runSome runs ordinary jobs until their time is up. Finished may share their memory.
+func (w *worker) runSome(jobs, finished []*decide.Job, limit time.Duration) (rest, _ []*decide.Job) {
 	if len(jobs) == 0 {
 		return nil, finished
 	}
 	runner, start := w.runner.Load(), w.elapsed()
 	wait, busy, n := start-jobs[0].Asked, time.Duration(0), 0
-	for ; n < len(jobs) && busy < handBack; n++ {
+	for ; n < len(jobs) && busy < limit; n++ {
 		j := jobs[n]
 		if j.Began = start + busy; runner.Run(j) {
 			finished, busy = append(finished, j), j.Began-start // its last hook has read the clock
