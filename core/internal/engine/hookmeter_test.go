@@ -32,7 +32,7 @@ func TestEachHookIsChargedItsOwnTimeForOneReadingOfTheClock(t *testing.T) {
 	w := startWorker(&decide.Hooks{policy.HookPreference: clock, policy.HookRoute: clock}, nil, slog.New(slog.DiscardHandler), clock.elapsed)
 	defer w.stop()
 	j := &decide.Job{Question: policy.Question{Hook: policy.HookPreference}, Last: policy.HookRoute}
-	w.runSome([]*decide.Job{j}, nil)
+	w.runSome([]*decide.Job{j}, nil, handBack)
 
 	stats := (&Engine{worker: w}).HookStats()
 	if s := stats[policy.HookPreference]; s.Runs != 1 || s.Errors != 0 || s.Time != time.Millisecond ||
