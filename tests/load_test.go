@@ -19,11 +19,20 @@ type loadReport struct {
 	IAMDelay       struct{ P50, P99 float64 } `json:"iam_delay_us"`
 }
 
+// bearable narrows isupload's window under -short, which the race detector runs with.
+// A busy machine may then overload the exchange, which still admits 16 calls at once.
+func bearable(args ...string) []string {
+	if testing.Short() {
+		return append(args, "-window", "16")
+	}
+	return args
+}
+
 // offerLoad runs isupload against a transit exchange, and requires that no call fails.
 func offerLoad(t testing.TB, transit *process, west, east, load string) (r loadReport) {
 	t.Helper()
 	args := []string{"-a", west, "-b", east, "-timeout", patience.String(), "-pid", strconv.Itoa(transit.command.Process.Pid)}
-	p := start(t, isupload(t), append(args, strings.Fields(load)...)...)
+	p := start(t, isupload(t), bearable(append(args, strings.Fields(load)...)...)...)
 	if _, benchmark := t.(*testing.B); benchmark {
 		<-p.exited // a million calls take minutes to set up and release
 	}

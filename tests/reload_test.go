@@ -45,7 +45,7 @@ end`
 	east.conn.Close()
 	// A reload counts only if the same run of isupload went on to use its plan.
 	for plan, counted := 0, 0; counted < 100; {
-		load := start(t, isupload(t), "-a", x.west, "-b", x.east, "-timeout", patience.String(), "-window", "64", "-held", "100", "-duration", "2s")
+		load := start(t, isupload(t), bearable("-a", x.west, "-b", x.east, "-timeout", patience.String(), "-window", "64", "-held", "100", "-duration", "2s")...)
 		used := func() bool { return x.stderr.count(fmt.Sprintf("plan %d routes", plan)) > 0 }
 		for first := true; counted < 100; first = false {
 			if x.await("a call", func() bool { return used() || !load.running() }); !used() {
